@@ -1,0 +1,1 @@
+//! The Dis object format: opcodes, reader, writer, verifier, assembly text and symbol files.

@@ -1,0 +1,1 @@
+//! Dis to machine code, for canto.

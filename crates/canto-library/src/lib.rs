@@ -1,0 +1,1 @@
+//! The Limbo library that canto bundles.

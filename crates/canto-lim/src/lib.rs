@@ -1,0 +1,1 @@
+//! The LIM compiler and Nanoweb, for canto.

@@ -1,0 +1,1 @@
+//! The Limbo compiler of canto.

@@ -1,0 +1,1 @@
+//! Name spaces, devices and 9P, for canto.

@@ -1,0 +1,1 @@
+//! Source text and diagnostics, shared by the compilers of canto.

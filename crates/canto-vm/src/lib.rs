@@ -1,0 +1,1 @@
+//! The Dis virtual machine of canto.

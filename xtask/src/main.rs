@@ -1,0 +1,3 @@
+//! The benchmark, and the comparisons with Inferno.
+
+fn main() {}
