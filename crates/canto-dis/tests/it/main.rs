@@ -1,0 +1,3 @@
+//! Tests of the object format through the crate's public face.
+
+mod object_file;
