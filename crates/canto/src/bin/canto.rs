@@ -1,0 +1,5 @@
+//! The `canto` command.
+
+fn main() -> std::process::ExitCode {
+    canto::cli::canto_main()
+}

@@ -1,0 +1,5 @@
+//! The `lim` command.
+
+fn main() -> std::process::ExitCode {
+    canto::cli::lim_main()
+}

@@ -1,0 +1,87 @@
+//! The command line. This is the binaries' private business, and no part of the API.
+//!
+//! Each command is one file, with an `Args` that ends its help with an example,
+//! and a `run` that takes it. A command reads through `input`, writes through
+//! `output`, and leaves the printing of its last words to `Failure`.
+
+mod completions;
+mod failure;
+mod input;
+mod lim;
+mod limbo;
+mod nanoweb;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::{Failure, Outcome, conclude};
+
+/// Compile and run Limbo and LIM programs
+#[derive(Parser)]
+#[command(name = "canto", version, after_help = "Example:\n  canto run hello.b")]
+struct Canto {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Lim(lim::Args),
+
+    Nanoweb(nanoweb::Args),
+
+    Completions(completions::Args),
+}
+
+pub fn canto_main() -> ExitCode {
+    let outcome = match Canto::parse().command {
+        Command::Lim(args) => lim::run(args),
+
+        Command::Nanoweb(args) => nanoweb::run(args),
+
+        Command::Completions(args) => completions::run(args),
+    };
+    conclude("canto", outcome)
+}
+
+pub fn limbo_main() -> ExitCode {
+    conclude("limbo", limbo::run(limbo::Args::parse()))
+}
+
+pub fn lim_main() -> ExitCode {
+    conclude("lim", lim::run(lim::Args::parse()))
+}
+
+pub fn nanoweb_main() -> ExitCode {
+    conclude("nanoweb", nanoweb::run(nanoweb::Args::parse()))
+}
+
+/// The four installed commands.
+fn programs() -> [clap::Command; 4] {
+    use clap::CommandFactory;
+    [
+        Canto::command(),
+        limbo::Args::command(),
+        lim::Args::command(),
+        nanoweb::Args::command(),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_command_is_well_formed_and_has_an_example() {
+        for program in super::programs() {
+            for command in program.get_subcommands().chain([&program]) {
+                let closing = command.get_after_help().map(ToString::to_string);
+                assert!(
+                    closing.is_some_and(|text| text.contains("Example")),
+                    "{command}"
+                );
+            }
+            program.debug_assert();
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests of the installed commands and the embedding API, in one binary to save links.
+
+mod conformance;
+mod harness;
+mod programs;
