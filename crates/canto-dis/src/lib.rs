@@ -9,12 +9,14 @@
 #![forbid(unsafe_code)]
 
 pub mod arith;
+pub mod asm;
 pub mod convert;
 mod encoding;
 mod instruction;
 mod module;
 mod opcode;
 mod read;
+pub mod sbl;
 pub mod utf8;
 mod verify;
 mod write;

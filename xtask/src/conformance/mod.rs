@@ -3,6 +3,7 @@
 //! Each part is a file here, with a row in [`PARTS`]. It prints its counts, and returns an error if
 //! canto differs from Inferno in a way that `docs/compatibility.md` does not list.
 
+mod assembly;
 mod symbols;
 
 use anyhow::{Context as _, Result, ensure};
@@ -15,6 +16,7 @@ type Part = fn(&Context) -> Result<()>;
 
 #[rustfmt::skip]
 const PARTS: &[(&str, Part)] = &[
+    ("assembly", assembly::run),
     ("symbols", symbols::run),
 ];
 

@@ -4,7 +4,9 @@
 //! and a `run` that takes it. A command reads through `input`, writes through
 //! `output`, and leaves the printing of its last words to `Failure`.
 
+mod asm;
 mod completions;
+mod disasm;
 mod failure;
 mod input;
 mod lim;
@@ -28,6 +30,10 @@ struct Canto {
 
 #[derive(Subcommand)]
 enum Command {
+    Asm(asm::Args),
+
+    Disasm(disasm::Args),
+
     Lim(lim::Args),
 
     Nanoweb(nanoweb::Args),
@@ -37,6 +43,10 @@ enum Command {
 
 pub fn canto_main() -> ExitCode {
     let outcome = match Canto::parse().command {
+        Command::Asm(args) => asm::run(args),
+
+        Command::Disasm(args) => disasm::run(args),
+
         Command::Lim(args) => lim::run(args),
 
         Command::Nanoweb(args) => nanoweb::run(args),
