@@ -118,7 +118,7 @@ impl Job {
         }
 
         let started = Instant::now();
-        let mut child = command
+        let child = command
             .spawn()
             .with_context(|| format!("cannot start `{self}`"))?;
         let (pid, limit) = (Pid::from_child(&child), self.limit);

@@ -4,13 +4,17 @@
 //! checks that the contestants' results agree, and prints a table. An absent peer is reported as
 //! absent.
 
+mod contest;
+mod kernels;
+mod limits;
+mod shipped;
 mod startup;
 
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use crate::inferno::Inferno;
+use crate::inferno::{EmuMode, Inferno};
 use crate::process::{Cost, Job, Outcome};
 use crate::workspace::Canto;
 
@@ -18,7 +22,12 @@ type Suite = fn(&Bench) -> Result<()>;
 
 #[rustfmt::skip]
 const SUITES: &[(&str, Suite)] = &[
+    ("kernels", kernels::run),
+    ("shipped", shipped::run),
+    ("interp-kernels", kernels::run_interpreted),
+    ("interp-shipped", shipped::run_interpreted),
     ("startup", startup::run),
+    ("limits", limits::run),
 ];
 
 #[derive(clap::Args)]
@@ -76,6 +85,17 @@ impl Bench {
             .as_deref()
             .and_then(|filter| filter.split_once('/'));
         wanted.is_none_or(|(_, wanted)| case.starts_with(wanted))
+    }
+
+    /// `emu` with room for any benchmark, if it is present.
+    pub fn emu(&self, mode: EmuMode) -> Option<Job> {
+        Some(
+            self.inferno
+                .as_ref()?
+                .emu(mode)
+                .ok()?
+                .arg("-pheap=1073741824"),
+        )
     }
 
     /// The time that the user asked to compare: elapsed, or on the processor.

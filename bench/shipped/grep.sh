@@ -1,0 +1,1 @@
+grep '[a-z]+->(read|write)\(.*len' ../short >matches

@@ -1,0 +1,1 @@
+gzip <../text >text.gz

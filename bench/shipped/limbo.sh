@@ -1,0 +1,1 @@
+limbo -I /module /appl/charon/*.b >messages

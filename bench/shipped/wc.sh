@@ -1,0 +1,1 @@
+wc ../text ../text ../text ../text ../text ../text ../text ../text >counts

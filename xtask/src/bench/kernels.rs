@@ -1,0 +1,164 @@
+//! The kernels in `bench/kernels`, against `emu` and their Go twins.
+//!
+//! canto starts from source, so its times include compiling. `emu` and Go are given compiled code.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::Bench;
+use super::contest::Contest;
+use crate::inferno::{EmuMode, Scratch};
+use crate::process::{Job, Outcome};
+use crate::workspace;
+
+pub fn run(bench: &Bench) -> Result<()> {
+    let kernels = Kernels::prepare(bench)?;
+    let mut contest = Contest::new(bench, &["canto", "canto, Inferno's .dis", "emu -c1", "Go"]);
+    for name in kernels.names()? {
+        let jobs = [
+            Some(kernels.on_canto(&name, "auto")),
+            kernels.compiled_on_canto(&name)?,
+            kernels.on_emu(&name, EmuMode::Compile)?,
+            kernels.go_twin(&name)?,
+        ];
+        contest.case(&name, jobs, printed_line);
+    }
+    contest.finish()
+}
+
+pub fn run_interpreted(bench: &Bench) -> Result<()> {
+    let kernels = Kernels::prepare(bench)?;
+    let mut contest = Contest::new(bench, &["canto --engine interp", "emu -c0"]);
+    for name in kernels.names()? {
+        let jobs = [
+            Some(kernels.on_canto(&name, "interp")),
+            kernels.on_emu(&name, EmuMode::Interpret)?,
+        ];
+        contest.case(&name, jobs, printed_line);
+    }
+    contest.finish()
+}
+
+pub fn printed_line(outcome: &Outcome) -> Result<String> {
+    let text = outcome.text();
+    ensure!(
+        text.lines().count() == 1,
+        "expected one line: {}",
+        outcome.complaint()
+    );
+    Ok(text)
+}
+
+struct Kernels<'a> {
+    bench: &'a Bench,
+    sources: PathBuf,
+    /// Where canto runs, beside the modules that kernels load; Go's executables go here too.
+    ours: tempfile::TempDir,
+    /// The same for Inferno's compiler, if it is present.
+    theirs: Option<Scratch>,
+}
+
+impl<'a> Kernels<'a> {
+    fn prepare(bench: &'a Bench) -> Result<Self> {
+        let with_compiler = bench
+            .inferno
+            .as_ref()
+            .filter(|inferno| inferno.limbo().is_ok());
+        let kernels = Self {
+            bench,
+            sources: workspace::root().join("bench/kernels"),
+            ours: tempfile::tempdir()?,
+            theirs: with_compiler.map(|inferno| inferno.scratch()).transpose()?,
+        };
+        for library in workspace::files_under(&kernels.sources.join("lib"), "b")? {
+            bench
+                .canto
+                .job("build")
+                .arg(&library)
+                .current_dir(&kernels.ours)
+                .succeed()?;
+            kernels.compile_with_inferno(&library)?;
+        }
+        Ok(kernels)
+    }
+
+    fn names(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for entry in fs::read_dir(&self.sources)? {
+            let file = entry?.file_name().to_string_lossy().into_owned();
+            names.extend(
+                file.strip_suffix(".b")
+                    .filter(|name| self.bench.wants(name))
+                    .map(String::from),
+            );
+        }
+        names.sort();
+        Ok(names)
+    }
+
+    fn source(&self, name: &str) -> PathBuf {
+        self.sources.join(format!("{name}.b"))
+    }
+
+    fn compile_with_inferno(&self, source: &Path) -> Result<Option<&Scratch>> {
+        let (Some(inferno), Some(scratch)) = (&self.bench.inferno, &self.theirs) else {
+            return Ok(None);
+        };
+        inferno
+            .limbo()?
+            .arg(source)
+            .current_dir(scratch.host())
+            .succeed()?;
+        Ok(Some(scratch))
+    }
+
+    fn on_canto(&self, name: &str, engine: &str) -> Job {
+        let job = self.bench.canto.job("run").args(["--engine", engine]);
+        job.arg(self.source(name))
+            .current_dir(&self.ours)
+            .time_limit(300)
+    }
+
+    fn compiled_on_canto(&self, name: &str) -> Result<Option<Job>> {
+        let job = self
+            .bench
+            .canto
+            .job("run")
+            .arg(format!("{name}.dis"))
+            .time_limit(300);
+        Ok(self
+            .compile_with_inferno(&self.source(name))?
+            .map(|scratch| job.current_dir(scratch.host())))
+    }
+
+    fn on_emu(&self, name: &str, mode: EmuMode) -> Result<Option<Job>> {
+        let (Some(emu), Some(scratch)) = (
+            self.bench.emu(mode),
+            self.compile_with_inferno(&self.source(name))?,
+        ) else {
+            return Ok(None);
+        };
+        // emu starts in its root, and only a shell can take it elsewhere.
+        let script = format!("cd {}; ./{name}.dis", scratch.inside().display());
+        Ok(Some(
+            emu.args(["/dis/sh.dis", "-c", &script]).time_limit(300),
+        ))
+    }
+
+    fn go_twin(&self, name: &str) -> Result<Option<Job>> {
+        if Job::new("go").arg("version").succeed().is_err() {
+            return Ok(None);
+        }
+        let executable = self.ours.path().join(name);
+        let build = Job::new("go").args(["build", "-o"]).arg(&executable);
+        let files = [&format!("{name}.go"), "kernel.go", "random.go"];
+        build
+            .args(files)
+            .current_dir(&self.sources)
+            .time_limit(300)
+            .succeed()?;
+        Ok(Some(Job::new(executable)))
+    }
+}
