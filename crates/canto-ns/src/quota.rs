@@ -1,0 +1,52 @@
+//! A bound on the host memory that devices hold for a program.
+//!
+//! Whatever a program can pile up outside its heap carries a `Charge`, which is refunded on drop.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use crate::limits::DEVICE_MEMORY;
+use crate::{Error, Result};
+
+#[derive(Clone, Default)]
+pub(crate) struct Quota {
+    used: Rc<Cell<usize>>,
+}
+
+/// Bytes counted against a VM's limit for as long as this value lives.
+pub struct Charge {
+    quota: Quota,
+    bytes: usize,
+}
+
+impl Quota {
+    pub fn charge(&self, bytes: usize) -> Result<Charge> {
+        let mut charge = Charge {
+            quota: self.clone(),
+            bytes: 0,
+        };
+        charge.resize(bytes)?;
+        Ok(charge)
+    }
+}
+
+impl Charge {
+    pub fn resize(&mut self, bytes: usize) -> Result<()> {
+        let used = (self.quota.used.get() - self.bytes).saturating_add(bytes);
+        if used > DEVICE_MEMORY {
+            let limit = DEVICE_MEMORY >> 20;
+            return Err(Error::new(format!(
+                "out of memory: kernel (the limit is {limit} MiB)"
+            )));
+        }
+        self.quota.used.set(used);
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.quota.used.set(self.quota.used.get() - self.bytes);
+    }
+}
