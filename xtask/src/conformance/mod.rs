@@ -4,6 +4,7 @@
 //! canto differs from Inferno in a way that `docs/compatibility.md` does not list.
 
 mod assembly;
+mod opcodes;
 mod symbols;
 
 use anyhow::{Context as _, Result, ensure};
@@ -17,6 +18,7 @@ type Part = fn(&Context) -> Result<()>;
 #[rustfmt::skip]
 const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
+    ("opcodes", opcodes::run),
     ("symbols", symbols::run),
 ];
 

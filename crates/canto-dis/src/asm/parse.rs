@@ -160,6 +160,11 @@ impl<'a> Parser<'a> {
                 self.module.data_size =
                     total.ok_or_else(|| self.cursor.error_since(start, "impossible size"))?;
             }
+            "define" => {
+                let name = self.cursor.name("a name")?;
+                let value = self.next()?.expression()?;
+                self.define(name, value, start)?;
+            }
             "desc" if self.cursor.at_name() => {
                 let name = self.cursor.name("a name")?;
                 self.define(name, self.named_types, start)?;
@@ -226,8 +231,8 @@ impl<'a> Parser<'a> {
                 });
             }
             "desc" => self.descriptor(start)?,
-            // The counts and offsets that these give follow from the rest of the text.
-            "var" | "ldts" => {
+            // The first pass has dealt with names, and counts follow from the rest of the text.
+            "var" | "define" | "ldts" => {
                 self.cursor.name("a name")?;
                 self.next()?.expression()?;
                 if keyword == "ldts" {

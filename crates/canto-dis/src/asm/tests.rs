@@ -78,7 +78,7 @@ fn any_operands_of_any_opcode_come_back_in_their_places() {
 
 #[test]
 fn names_and_expressions_stand_for_numbers() {
-    let named = "var a,4\nvar b,4\ndesc data,8\ndesc locals,40\n\
+    let named = "define four,2*2\nvar a,four\nvar b,4\ndesc data,8\ndesc locals,40\n\
         top: frame locals,*b(mp)\njmp out\nmovw $1+2*3<<1|~-1,b+(8-4)%3(fp)\nout:\njmp $top";
     let plain = "var @mp,8\ndesc $0,8\ndesc $1,40\n\
         frame $1,0(4(mp))\njmp $3\nmovw $0xe,5(fp)\njmp $0";
