@@ -73,6 +73,7 @@ async fn boot(kernel: &Kernel, config: Config) -> Result<Process> {
     dev::env::install(kernel);
     kernel.add_device('M', "mnt", |_, _| Err(Error::NO_ATTACH));
     dev::pipe::install(kernel);
+    dev::ssl::install(kernel);
     dev::dup::install(kernel);
     dev::host::install(kernel, root).map_err(about(root.unwrap_or(Path::new("/"))))?;
     let bundle_root = bundle.clone();

@@ -24,6 +24,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod auth;
 mod boot;
 mod dev;
 mod dir;

@@ -8,6 +8,8 @@
 //! The L bytes after the header are encrypted. The digest covers the secret, the data, the padding
 //! and the number of the record in its direction.
 
+use std::collections::VecDeque;
+
 use crate::Error;
 use crate::symmetric::block::{Algorithm, BlockCipher, Direction, Mode};
 use crate::symmetric::digest::Hash;
@@ -139,14 +141,18 @@ impl Records {
         };
     }
 
+    /// The longest write that Inferno's own device would send intact, if there is a limit. It
+    /// garbles longer ones when a digest is not a whole number of the cipher's blocks.
+    pub fn interoperable_size(&self) -> Option<usize> {
+        let digest_size = self.hash?.size();
+        let uneven = !digest_size.is_multiple_of(self.block_size());
+        uneven.then(|| (MAX_PADDED - digest_size) / 8 * 8 - 8)
+    }
+
     /// Takes as much from the front of `data` as one record holds, and returns that record.
     pub fn seal(&mut self, data: &mut &[u8]) -> Vec<u8> {
         let digest_size = self.hash.map_or(0, Hash::size);
-        let block = if matches!(self.cipher, Some(Keyed::Block(..))) {
-            8
-        } else {
-            1
-        };
+        let block = self.block_size();
         let mut used = (digest_size + data.len()).min(MAX_PLAIN);
         if used.next_multiple_of(block) > MAX_PADDED {
             // The header for a record this long has no room to count padding.
@@ -170,14 +176,15 @@ impl Records {
     }
 
     /// If `input` begins with a whole record, removes it and returns its data.
-    pub fn open(&mut self, input: &mut Vec<u8>) -> Result<Option<Vec<u8>>, RecordError> {
-        let (start, length, padding) = match input[..] {
+    pub fn open(&mut self, input: &mut VecDeque<u8>) -> Result<Option<Vec<u8>>, RecordError> {
+        let bytes = input.make_contiguous();
+        let (start, length, padding) = match bytes[..] {
             [high @ 0x80..=0xff, low, ..] => (2, u16::from_be_bytes([high & 0x7f, low]), 0),
             [high, low, padding, ..] => (3, u16::from_be_bytes([high & 0x3f, low]), padding),
             _ => return Ok(None),
         };
         let end = start + usize::from(length);
-        let Some(body) = input.get_mut(start..end) else {
+        let Some(body) = bytes.get_mut(start..end) else {
             return Ok(None);
         };
         self.transform(Direction::Decrypt, body)
@@ -201,6 +208,14 @@ impl Records {
             .to_vec();
         input.drain(..end);
         Ok(Some(data))
+    }
+
+    fn block_size(&self) -> usize {
+        if matches!(self.cipher, Some(Keyed::Block(..))) {
+            8
+        } else {
+            1
+        }
     }
 
     fn secret(&self) -> &[u8] {
@@ -251,11 +266,10 @@ mod tests {
                     let data: Vec<u8> = (0..length).map(|i: u32| i as u8).collect();
                     let (mut rest, mut received) = (&data[..], Vec::new());
                     while !rest.is_empty() {
-                        let mut wire = sender.seal(&mut rest);
-                        assert_eq!(
-                            receiver.open(&mut wire[..wire.len() - 1].to_vec()),
-                            Ok(None)
-                        );
+                        let mut wire = VecDeque::from(sender.seal(&mut rest));
+                        let mut short = wire.clone();
+                        short.pop_back();
+                        assert_eq!(receiver.open(&mut short), Ok(None));
                         received.extend(receiver.open(&mut wire).unwrap().unwrap());
                         assert!(wire.is_empty());
                     }
@@ -271,24 +285,24 @@ mod tests {
         let mut changed = record.clone();
         changed[25] ^= 1;
         assert_eq!(
-            records("sha1").open(&mut changed),
+            records("sha1").open(&mut changed.into()),
             Err(RecordError::BadDigest)
         );
 
-        let (mut receiver, mut twice) = (records("sha1"), record.repeat(2));
+        let (mut receiver, mut twice) = (records("sha1"), record.repeat(2).into());
         assert_eq!(receiver.open(&mut twice), Ok(Some(b"hello".to_vec())));
         assert_eq!(receiver.open(&mut twice), Err(RecordError::BadDigest));
 
         assert_eq!(
-            records("sha1").open(&mut vec![0x80, 1, 0]),
+            records("sha1").open(&mut [0x80, 1, 0].into()),
             Err(RecordError::TooShort)
         );
         assert_eq!(
-            records("descbc").open(&mut vec![0x80, 1, 0]),
+            records("descbc").open(&mut [0x80, 1, 0].into()),
             Err(RecordError::PartialBlock)
         );
         assert_eq!(
-            records("").open(&mut vec![0, 1, 2, 0]),
+            records("").open(&mut [0, 1, 2, 0].into()),
             Err(RecordError::BadPad)
         );
     }

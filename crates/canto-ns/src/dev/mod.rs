@@ -5,6 +5,7 @@ pub(crate) mod dup;
 pub(crate) mod env;
 pub(crate) mod host;
 pub(crate) mod pipe;
+pub(crate) mod ssl;
 pub(crate) mod tree;
 
 use std::rc::Rc;
