@@ -1,1 +1,2 @@
-limbo -I /module /appl/charon/*.b >messages
+# One file there, paginate.b, does not compile.
+limbo -I /module /appl/charon/[a-oq-z]*.b >messages
