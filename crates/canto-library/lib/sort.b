@@ -1,0 +1,4 @@
+implement Sort;
+
+include "sort.m";
+include "shared/mergesort.b";
