@@ -78,7 +78,12 @@ async fn boot(kernel: &Kernel, config: Config) -> Result<Process> {
     dev::host::install(kernel, root).map_err(about(root.unwrap_or(Path::new("/"))))?;
     let bundle_root = bundle.clone();
     kernel.add_device(BUNDLE, "bundle", move |_, _| Ok(bundle_root.clone()));
-    //NET
+    if !config.no_network {
+        dev::ip::install(kernel);
+    }
+    if config.allow_commands || (root.is_none() && !config.no_network) {
+        dev::cmd::install(kernel, root.unwrap_or(Path::new(".")).to_owned());
+    }
 
     for (path, mode) in streams
         .into_iter()

@@ -98,6 +98,12 @@ impl Error {
         Error { kind, ..self }
     }
 
+    /// The host's own words for an error, without its number.
+    pub(crate) fn host_wording(error: &io::Error) -> String {
+        let text = error.to_string();
+        text.split(" (os error").next().unwrap_or(&text).to_owned()
+    }
+
     /// Whether a path failed because one of its elements is missing.
     pub fn is_not_found(&self) -> bool {
         self.text.ends_with("does not exist")
@@ -111,11 +117,7 @@ impl From<io::Error> for Error {
             io::ErrorKind::PermissionDenied => Error::PERMISSION,
             io::ErrorKind::AlreadyExists => Error::EXISTS,
             io::ErrorKind::BrokenPipe => Error::HUNG_UP,
-            _ => {
-                let text = error.to_string();
-                let host_wording = text.split(" (os error").next().unwrap_or(&text);
-                Error::new(host_wording.to_owned())
-            }
+            _ => Error::new(Error::host_wording(&error)),
         }
     }
 }

@@ -1,9 +1,12 @@
 //! The devices: file servers that live in the VM's own host process, named `#` and a letter.
 
+pub(crate) mod cmd;
 pub(crate) mod cons;
 pub(crate) mod dup;
 pub(crate) mod env;
 pub(crate) mod host;
+pub(crate) mod ip;
+mod lines;
 pub(crate) mod pipe;
 pub(crate) mod ssl;
 pub(crate) mod tree;

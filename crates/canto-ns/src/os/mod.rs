@@ -4,8 +4,12 @@ mod accounts;
 mod stream;
 mod terminal;
 
+use std::os::fd::OwnedFd;
+
 use rustix::fs::OFlags;
 use rustix::io::Errno;
+use rustix::net::{SendFlags, SocketFlags};
+use rustix::process::{Pid, PidfdFlags, Resource, Rlimit, getrlimit, pidfd_open, setrlimit};
 
 pub(crate) use accounts::Accounts;
 pub(crate) use stream::Stream;
@@ -21,6 +25,14 @@ pub(crate) const OPEN_FOR_SEARCH: OFlags = OFlags::PATH.union(OFlags::DIRECTORY)
 
 /// Opens any file only to describe it.
 pub(crate) const OPEN_FOR_STAT: OFlags = OFlags::PATH;
+
+/// No pipe, socket or terminal gives more than this in one read.
+pub(crate) const LONGEST_READ: usize = 1 << 20;
+
+pub(crate) const SOCKET_FLAGS: SocketFlags = SocketFlags::NONBLOCK.union(SocketFlags::CLOEXEC);
+
+/// Makes a write to a dead connection an error, even if an embedder has not ignored `SIGPIPE`.
+pub(crate) const SEND_FLAGS: SendFlags = SendFlags::NOSIGNAL;
 
 pub(crate) fn host_name() -> String {
     rustix::system::uname()
@@ -52,4 +64,44 @@ pub(crate) fn read_vec(
         read(rustix::buffer::spare_capacity(&mut data))?;
     }
     Ok(data)
+}
+
+/// Calls `open`, and again after raising the soft limit on descriptors if that was in its way.
+pub(crate) fn with_more_descriptors<T>(
+    open: impl Fn() -> rustix::io::Result<T>,
+) -> rustix::io::Result<T> {
+    match open() {
+        Err(Errno::MFILE) => {
+            let limit = getrlimit(Resource::Nofile);
+            setrlimit(
+                Resource::Nofile,
+                Rlimit {
+                    current: limit.maximum,
+                    ..limit
+                },
+            )
+            .map_err(|_| Errno::MFILE)?;
+            open()
+        }
+        result => result,
+    }
+}
+
+/// A descriptor that becomes readable when the child `pid` ends.
+pub(crate) fn exit_descriptor(pid: Pid) -> Result<OwnedFd> {
+    Ok(pidfd_open(pid, PidfdFlags::empty())?)
+}
+
+/// Looks a service up in the host's table.
+pub(crate) fn service_port(protocol: &str, service: &str) -> Option<u16> {
+    std::fs::read_to_string("/etc/services")
+        .ok()?
+        .lines()
+        .find_map(|line| {
+            let mut words = line.split('#').next()?.split_whitespace();
+            let (name, (port, its_protocol)) = (words.next()?, words.next()?.split_once('/')?);
+            let is_match = its_protocol == protocol
+                && (name == service || words.any(|alias| alias == service));
+            is_match.then(|| port.parse().ok())?
+        })
 }

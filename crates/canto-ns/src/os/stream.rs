@@ -11,15 +11,12 @@ use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::fs::{FileType, SeekFrom};
 use rustix::io::{Errno, ReadWriteFlags};
 
-use super::read_vec;
+use super::{LONGEST_READ, read_vec};
 use crate::reactor::{Direction, Source};
 use crate::{Lock, Reactor, Result};
 
 /// What a pipe that polls as writable is sure to accept.
 const SURE_WRITE: usize = 4096;
-
-/// No pipe, socket or terminal gives more than this in one read.
-const LONGEST_READ: usize = 1 << 20;
 
 pub(crate) struct Stream {
     source: Source,
