@@ -50,6 +50,14 @@ impl Failure {
         Self::new(format!("cannot {verb} {}: {cause}", path.display()))
     }
 
+    /// For a command whose statuses mean other things. A closed pipe stays no error.
+    pub fn with_status(self, status: u8) -> Self {
+        match self.message {
+            Some(_) => Self { status, ..self },
+            None => self,
+        }
+    }
+
     /// Prints the message, for a command that carries on with its other files.
     pub fn report(&self, program: &str) -> ExitCode {
         if let Some(message) = &self.message {

@@ -1,12 +1,62 @@
-//! The `lim` command.
+//! The `lim` command, and the running of any module that was compiled from LIM.
 
-use super::{Failure, Outcome};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
-/// Run a LIM program
+use canto_source::{Diagnostic, FileId, Format, SourceMap};
+
+use super::{Failure, Outcome, input, output};
+
+/// The status for a static error and for an abort. Status 1 always means that `Main` failed.
+const TROUBLE: u8 = 2;
+
+/// Run a LIM program, as a filter from standard input to standard output
 #[derive(clap::Parser)]
-#[command(name = "lim", version, after_help = "Example:\n  lim swap.lim < input")]
-pub struct Args {}
+#[command(
+    name = "lim",
+    version,
+    after_help = "Example:\n  lim swap.lim < input\n  lim -o swap.dis swap.lim\n\n\
+                  The status is 0 if Main succeeds, 1 if it fails, and 2 for an abort or any error."
+)]
+pub struct Args {
+    /// Write a Dis module, which also runs on Inferno, instead of running the program
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::usage("this command is not implemented yet"))
+    /// The program
+    #[arg(value_name = "PROG.lim")]
+    program: PathBuf,
+}
+
+pub fn run(args: Args) -> Outcome {
+    compile_and_run(args).map_err(|failure| failure.with_status(TROUBLE))
+}
+
+fn compile_and_run(args: Args) -> Outcome {
+    let (sources, file) = read_source(&args.program)?;
+    let module = match canto_lim::compile(&sources, file) {
+        Ok(module) => module,
+        Err(errors) => return Ok(refuse(&sources, &errors)),
+    };
+    let Some(path) = args.output else {
+        return Err(Failure::usage("running is not implemented yet; use -o"));
+    };
+    let bytes = module
+        .write()
+        .map_err(|error| Failure::new(format!("cannot write {}: {error}", path.display())))?;
+    output::write_file(&path, &bytes)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn read_source(path: &Path) -> Result<(SourceMap, FileId), Failure> {
+    let (name, mut sources) = (path.display().to_string(), SourceMap::new());
+    let file = sources
+        .add(&name, input::read_program(path)?)
+        .map_err(|error| Failure::new(format!("{name}: {error}")))?;
+    Ok((sources, file))
+}
+
+pub fn refuse(sources: &SourceMap, errors: &[Diagnostic]) -> ExitCode {
+    output::write_stderr(&Format::Text.render(sources, errors));
+    ExitCode::from(TROUBLE)
 }
