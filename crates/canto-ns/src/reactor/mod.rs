@@ -84,6 +84,14 @@ impl Reactor {
         self.0.tasks.notifier()
     }
 
+    /// Whether a turn could have nothing to do: no task is ready and nothing outside is awaited.
+    /// It costs a few loads, so a VM can ask before it interrupts a busy thread for a turn.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        let state = &*self.0;
+        !state.tasks.any_ready() && state.outside_waits.get() == 0 && !state.sources.any_waited_on()
+    }
+
     /// Runs ready tasks, fires timers and polls descriptors. It sleeps only if `may_block` and
     /// there was nothing to do, and makes no system call when nothing is waited for.
     ///

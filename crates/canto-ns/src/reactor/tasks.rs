@@ -118,9 +118,14 @@ impl Tasks {
         drop(task);
     }
 
+    #[inline]
+    pub fn any_ready(&self) -> bool {
+        self.queue.any_ready.load(SeqCst)
+    }
+
     /// Polls the tasks that are ready now, and tells whether there were any.
     pub fn run_ready(&self) -> bool {
-        if !self.queue.any_ready.load(SeqCst) {
+        if !self.any_ready() {
             return false;
         }
         self.queue.any_ready.store(false, SeqCst);
@@ -132,7 +137,7 @@ impl Tasks {
     /// Calls `sleep`, telling it whether a task is ready; one that becomes so later interrupts it.
     pub fn sleep_unless_ready<T>(&self, sleep: impl FnOnce(bool) -> T) {
         self.queue.sleeping.store(true, SeqCst);
-        sleep(self.queue.any_ready.load(SeqCst));
+        sleep(self.any_ready());
         self.queue.sleeping.store(false, SeqCst);
     }
 

@@ -13,9 +13,9 @@ fn only_waits_for_the_outside_keep_a_run_alive() {
     let [_, end] = p.pipe().unwrap();
     assert_eq!(reactor.block_on(p.read(end, 1)), None);
     let sleeper = reactor.start(reactor.sleep(Duration::MAX));
-    assert!(reactor.turn(false));
+    assert!(reactor.turn(false) && !reactor.is_idle());
     drop(sleeper);
-    assert!(!reactor.turn(true));
+    assert!(!reactor.turn(true) && reactor.is_idle());
 }
 
 #[test]
