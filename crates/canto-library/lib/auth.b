@@ -62,9 +62,7 @@ authenticate(fd: ref Sys->FD, ai: ref Authinfo, setid: int): (string, array of b
 # alg may name a digest and a cipher, and then each must be listed.
 allowed(alg: string, algs: list of string): int
 {
-	if(algs == nil)
-		algs = Unprotected :: nil;
-	if(listed(alg, algs))
+	if(algs == nil || listed(alg, algs))
 		return 1;
 	(n, parts) := sys->tokenize(alg, " /");
 	for(; parts != nil; parts = tl parts)

@@ -25,9 +25,6 @@ getline(fd: ref Iobuf): list of string
 		(field, end) = getfield(fd);
 		fields = field :: fields;
 	}while(end == ',');
-
-	if(end == '\r' && fd.getc() != '\n')
-		fd.ungetc();
 	return reverse(fields);
 }
 
@@ -35,13 +32,23 @@ getline(fd: ref Iobuf): list of string
 getfield(fd: ref Iobuf): (string, int)
 {
 	field := "";
-	c := fd.getc();
+	c := getc(fd);
 	if(c == '"')
-		while((c = fd.getc()) >= 0 && (c != '"' || (c = fd.getc()) == '"'))	# until a lone quote
+		while((c = getc(fd)) >= 0 && (c != '"' || (c = getc(fd)) == '"'))	# until a lone quote
 			field[len field] = c;
-	for(; c >= 0 && !isseparator(c); c = fd.getc())
+	for(; c >= 0 && !isseparator(c); c = getc(fd))
 		field[len field] = c;
 	return (field, c);
+}
+
+# The next character, with any line ending as a newline.
+getc(fd: ref Iobuf): int
+{
+	if((c := fd.getc()) != '\r')
+		return c;
+	if(fd.getc() != '\n')
+		fd.ungetc();
+	return '\n';
 }
 
 quote(s: string): string

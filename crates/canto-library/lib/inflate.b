@@ -62,7 +62,7 @@ gzipheader(s: ref Stream)
 	if(getbits(s, 8) != Deflated)
 		fail(s, "not compressed with deflate");
 	flags := getbits(s, 8);
-	mtime := getword(s);
+	s.caller <-= ref Rq.Info("mtime " + string getword(s));
 	getbits(s, 16);		# the level and the operating system
 	if(flags & Extra)
 		for(n := getbits(s, 16); n > 0; n--)
@@ -73,7 +73,6 @@ gzipheader(s: ref Stream)
 		getstring(s);
 	if(flags & Headercrc)
 		getbits(s, 16);
-	s.caller <-= ref Rq.Info("mtime " + string mtime);
 }
 
 gziptrailer(s: ref Stream)
@@ -101,7 +100,7 @@ zlibtrailer(s: ref Stream)
 	for(i := 0; i < 4; i++)
 		sum = sum<<8 | getbits(s, 8);
 	if(sum != s.check.sum)
-		fail(s, sys->sprint("checksum mismatch: computed %ux, expected %ux", s.check.sum, sum));
+		fail(s, sys->sprint("adler32 mismatch: computed %ux, expected %ux", s.check.sum, sum));
 }
 
 getword(s: ref Stream): int

@@ -345,7 +345,7 @@ unopened(srv: ref Styxserver, fid, mode: int): (ref Fid, ref Dir, string)
 	if(f.isopen)
 		return (nil, nil, Eopen);
 	if(openmode(mode) < 0)
-		return (nil, nil, Emode);
+		return (nil, nil, Ebadarg);
 	(d, err) := srv.t.stat(f.path);
 	if(d == nil)
 		return (nil, nil, err);
@@ -379,18 +379,17 @@ Styxserver.canread(srv: self ref Styxserver, m: ref Tmsg.Read): (ref Fid, string
 	limit := srv.iounit();
 	if(limit == 0)
 		limit = Styx->MAXFDATA;
-	if(f != nil && m.count < 0)
+	if(f != nil && (m.count < 0 || m.count > limit))
 		return (nil, Ecount);
-
-	# A short read is always allowed, and a longer one could not be sent.
-	if(m.count > limit)
-		m.count = limit;
 	return (f, err);
 }
 
 Styxserver.canwrite(srv: self ref Styxserver, m: ref Tmsg.Write): (ref Fid, string)
 {
-	return opened(srv, m.fid, Sys->OWRITE, m.offset);
+	(f, err) := opened(srv, m.fid, Sys->OWRITE, m.offset);
+	if(f != nil && (f.qtype & Sys->QTDIR))
+		return (nil, Eperm);
+	return (f, err);
 }
 
 # A fid that is about to be read or written, as access says, at offset.

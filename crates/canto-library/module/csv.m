@@ -8,7 +8,7 @@ CSV: module
 	init:	fn(b: Bufio);
 
 	# The fields of the next record, which ends at LF, CR or CRLF; nil at the end of input.
-	# An empty line has one empty field.
+	# An empty line has one empty field. Inside quotes, every line ending becomes LF.
 	getline:	fn(fd: ref Bufio->Iobuf): list of string;
 
 	# s as a field: in double quotes if it holds a comma, a quote or a line ending.

@@ -26,7 +26,8 @@ Auth: module
 	init:	fn(): string;
 
 	# Both give the file to talk on and the other party's name; or nil and the reason.
-	# server accepts only the algorithms in algs, and becomes that user if setid is not 0.
+	# server accepts only the algorithms in algs (any, if that is nil), and
+	# becomes that user if setid is not 0.
 	client:	fn(alg: string, ai: ref Keyring->Authinfo, fd: ref Sys->FD): (ref Sys->FD, string);
 	server:	fn(algs: list of string, ai: ref Keyring->Authinfo, fd: ref Sys->FD, setid: int): (ref Sys->FD, string);
 
