@@ -4,30 +4,9 @@
 //! command does not undo its effects; whoever resumes must undo its `dirt`.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 
-use super::Symbols;
-use crate::ir::{Arm, Command, Routine, Text, Variable};
-
-/// Parts of the state.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Effects {
-    pub input: bool,
-    pub output: bool,
-    pub variables: BTreeSet<Variable>,
-}
-
-impl Effects {
-    pub fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        self.input |= other.input;
-        self.output |= other.output;
-        self.variables.extend(&other.variables);
-    }
-}
+use super::{Effects, Symbols};
+use crate::ir::{Arm, Command, Routine, Text};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Facts {
@@ -79,14 +58,14 @@ impl Facts {
             Command::Guard(_) => (facts.stays, facts.fails) = (all, all),
             Command::Assign(target, _) => {
                 facts.stays = all;
-                facts.changes.variables.insert(*target);
+                facts.changes.add_variable(*target);
             }
             Command::Write(_) => (facts.stays, facts.changes.output) = (all, true),
             Command::Eof => facts = Facts::look(Symbols::END, Symbols::BYTES, false),
             Command::Read { into, class } => {
                 facts = Facts::look(*class, seen - *class, true);
                 facts.refuses = Symbols::BYTES - *class;
-                facts.changes.variables.insert(*into);
+                facts.changes.add_variable(*into);
             }
             Command::Match {
                 text: Text::Computed(_),
@@ -101,7 +80,9 @@ impl Facts {
             }
             Command::Call(call) => {
                 facts = routines[call.routine.0].facts.clone();
-                facts.changes.variables.extend(&call.results);
+                call.results
+                    .iter()
+                    .for_each(|&result| facts.changes.add_variable(result));
                 // The recursion may be endless, which is an error that must not be skipped.
                 facts.shows |= all.when(call.recursive);
                 facts.cycles |= call.recursive;
@@ -117,9 +98,10 @@ impl Facts {
             shows: accepts.when(consume),
             after: Symbols::ALL.when(consume),
             fails,
-            changes: Effects {
-                input: consume,
-                ..Effects::default()
+            changes: if consume {
+                Effects::INPUT
+            } else {
+                Effects::default()
             },
             looks: true,
             ..Facts::default()
@@ -154,10 +136,10 @@ impl Facts {
             whole.cycles |= part.cycles;
             for effects in [&mut recent, &mut whole.changes] {
                 effects.add(&part.changes);
-                effects.variables.split_off(&Variable::Local(own_locals));
+                effects.forget_locals_from(own_locals);
             }
         }
-        whole.dirt.variables.split_off(&Variable::Local(own_locals));
+        whole.dirt.forget_locals_from(own_locals);
         whole
     }
 

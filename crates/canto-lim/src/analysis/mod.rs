@@ -3,12 +3,14 @@
 //! Routines start out as doing nothing at all, and their facts grow until they
 //! cover every call: the least fixed point, as the rules in `facts` are monotonic.
 
+mod effects;
 mod facts;
 mod symbols;
 
 use std::collections::BTreeSet;
 
-pub use self::facts::{Effects, Facts};
+pub use self::effects::Effects;
+pub use self::facts::Facts;
 pub use self::symbols::Symbols;
 use crate::ir::{Command, Program, Routine, RoutineId};
 

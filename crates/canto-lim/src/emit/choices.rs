@@ -48,7 +48,7 @@ impl Emitter<'_> {
         };
         self.enter(&mut entrances, 0, known);
         for (index, arm) in arms.iter().enumerate() {
-            if entrances.known[index].is_empty() {
+            if entrances.known[index].is_empty() || self.is_too_large() {
                 continue;
             }
             let afterwards = context.exposure.before(arm.repeats && may_fail);
@@ -111,9 +111,8 @@ impl Emitter<'_> {
             .filter(|&(dirty, _)| dirty)
             .map(|(_, place)| (Movw, place));
         let variables = dirt
-            .variables
-            .iter()
-            .map(|&variable| (Movl, place_of(variable)));
+            .variables(self.program.globals)
+            .map(|variable| (Movl, place_of(variable)));
         let save = |(copy_op, place)| {
             let copy = self.temporary();
             self.asm.op2(copy_op, place, copy);
