@@ -1,4 +1,4 @@
-# Draw: the types of Inferno's graphics. canto has no display, so `load Draw`
+# Draw: the types of Inferno's graphics, without a display. `load Draw`
 # gives nil and a command's context is nil. Every command includes this file all
 # the same, because Context is part of the type of its init.
 

@@ -15,8 +15,8 @@ Random: module
 	randombuf:	fn(which, n: int): array of byte;
 };
 
-# Proves to each end of a connection who the other is, by certificates from a
-# common signer. The client then chooses how the traffic is protected: "none",
+# Proves to each end of a connection who the other is. Both need certificates
+# from one signer. The client then chooses how the traffic is protected: "none",
 # or algorithms of the ssl device, such as "sha1/rc4_256".
 Auth: module
 {
@@ -52,7 +52,7 @@ SSL: module
 	secret:	fn(c: ref Sys->Connection, secretin, secretout: array of byte): string;
 };
 
-# Clients of Inferno's network services. Only an Inferno tree has their implementations.
+# Fetches a certificate from a signer; only an Inferno tree has the implementation.
 Login: module
 {
 	PATH: con "/dis/lib/login.dis";
@@ -60,6 +60,7 @@ Login: module
 	login:	fn(id, password, dest: string): (string, ref Keyring->Authinfo);
 };
 
+# Asks the local network for an address; only an Inferno tree has the implementation.
 Virgil: module
 {
 	PATH: con "/dis/lib/virgil.dis";

@@ -13,8 +13,7 @@ Command: module
 	init:	fn(ctxt: ref Draw->Context, argv: list of string);
 };
 
-# Inferno's shell as a library. Only an Inferno tree has the implementation,
-# so `load Sh` gives nil without one.
+# Inferno's shell as a library; only an Inferno tree has the implementation.
 Sh: module
 {
 	PATH: con "/dis/sh.dis";

@@ -1,4 +1,4 @@
-# Styxservers and Nametree: the routine parts of a 9P file server. Include styx.m first.
+# Styxservers: the routine parts of a 9P file server. Include styx.m first.
 #
 # A server takes requests from the channel that Styxserver.new returns, answers
 # the reads and writes of its own files, and passes the rest to default. The
@@ -139,7 +139,7 @@ Styxservers: module
 	Eperm:		con "permission denied";
 };
 
-# A tree of Dirs in memory.
+# A tree of Dirs in memory, for a Navigator.
 Nametree: module
 {
 	PATH: con "/dis/lib/nametree.dis";

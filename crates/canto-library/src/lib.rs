@@ -12,6 +12,11 @@
 
 #![forbid(unsafe_code)]
 
+pub mod manual;
+mod unbundled;
+
+pub use unbundled::advice_for_missing;
+
 /// An embedded file.
 #[derive(Clone, Copy, Debug)]
 pub struct File {

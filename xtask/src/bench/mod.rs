@@ -6,6 +6,7 @@
 
 mod contest;
 mod kernels;
+mod library;
 mod limits;
 mod shipped;
 mod startup;
@@ -26,6 +27,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("shipped", shipped::run),
     ("interp-kernels", kernels::run_interpreted),
     ("interp-shipped", shipped::run_interpreted),
+    ("library", library::run),
     ("startup", startup::run),
     ("limits", limits::run),
 ];

@@ -4,6 +4,8 @@
 //! canto differs from Inferno in a way that `docs/compatibility.md` does not list.
 
 mod assembly;
+mod commands;
+mod library;
 mod opcodes;
 mod symbols;
 
@@ -18,6 +20,8 @@ type Part = fn(&Context) -> Result<()>;
 #[rustfmt::skip]
 const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
+    ("commands", commands::run),
+    ("library", library::run),
     ("opcodes", opcodes::run),
     ("symbols", symbols::run),
 ];

@@ -7,6 +7,7 @@
 mod asm;
 mod completions;
 mod disasm;
+mod doc;
 mod failure;
 mod input;
 mod lim;
@@ -34,6 +35,8 @@ enum Command {
 
     Disasm(disasm::Args),
 
+    Doc(doc::Args),
+
     Lim(lim::Args),
 
     Nanoweb(nanoweb::Args),
@@ -46,6 +49,8 @@ pub fn canto_main() -> ExitCode {
         Command::Asm(args) => asm::run(args),
 
         Command::Disasm(args) => disasm::run(args),
+
+        Command::Doc(args) => doc::run(args),
 
         Command::Lim(args) => lim::run(args),
 
