@@ -138,7 +138,7 @@ impl FileLink {
         if parse_algorithms(algorithms)? != Suite::default() {
             // A table of its own holds the descriptor that the device is told, and closes it after.
             let process = self.process.spawn(0);
-            process.new_fds(&[]);
+            process.new_fds(&[])?;
             let transport = process.fds().install(file)?;
             let control = process.open_file("#D/clone", OpenMode::READ_WRITE).await?;
             let number = control.read(&process, 32).await?;

@@ -75,6 +75,7 @@ async fn boot(kernel: &Kernel, config: Config) -> Result<Process> {
     dev::pipe::install(kernel);
     dev::ssl::install(kernel);
     dev::dup::install(kernel);
+    dev::cap::install(kernel);
     dev::host::install(kernel, root).map_err(about(root.unwrap_or(Path::new("/"))))?;
     let bundle_root = bundle.clone();
     kernel.add_device(BUNDLE, "bundle", move |_, _| Ok(bundle_root.clone()));

@@ -113,6 +113,10 @@ impl Kernel {
         self.0.quota.charge(bytes)
     }
 
+    pub(crate) fn empty_charge(&self) -> Charge {
+        self.0.quota.nothing()
+    }
+
     /// The user who owns the devices: at first, whoever started the host process.
     pub fn owner(&self) -> Rc<str> {
         self.0

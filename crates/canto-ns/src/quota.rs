@@ -20,17 +20,27 @@ pub struct Charge {
 }
 
 impl Quota {
-    pub fn charge(&self, bytes: usize) -> Result<Charge> {
-        let mut charge = Charge {
+    /// A charge that is yet to grow.
+    pub fn nothing(&self) -> Charge {
+        Charge {
             quota: self.clone(),
             bytes: 0,
-        };
+        }
+    }
+
+    pub fn charge(&self, bytes: usize) -> Result<Charge> {
+        let mut charge = self.nothing();
         charge.resize(bytes)?;
         Ok(charge)
     }
 }
 
 impl Charge {
+    /// Another charge against the same limit.
+    pub(crate) fn another(&self, bytes: usize) -> Result<Charge> {
+        self.quota.charge(bytes)
+    }
+
     pub fn resize(&mut self, bytes: usize) -> Result<()> {
         let used = (self.quota.used.get() - self.bytes).saturating_add(bytes);
         if used > DEVICE_MEMORY {

@@ -22,6 +22,8 @@ const VARIABLE_OVERHEAD: usize = 192;
 pub(crate) struct Environment {
     variables: RefCell<BTreeMap<Rc<str>, Rc<Variable>>>,
     last_number: Cell<u64>,
+    /// For the variables that a fork began with, whose values are charged already.
+    _charge: Option<Charge>,
 }
 
 #[derive(Clone)]
@@ -52,15 +54,17 @@ impl Value {
 }
 
 impl Environment {
-    pub fn fork(&self) -> Environment {
+    pub fn fork(&self, kernel: &Kernel) -> Result<Environment> {
         let variables = self.variables.borrow();
+        let _charge = Some(kernel.charge(variables.len() * VARIABLE_OVERHEAD)?);
         let copies = variables
             .iter()
             .map(|(name, variable)| (name.clone(), Rc::new(Variable::clone(variable))));
-        Environment {
+        Ok(Environment {
             variables: RefCell::new(copies.collect()),
             last_number: self.last_number.clone(),
-        }
+            _charge,
+        })
     }
 
     pub fn set(&self, kernel: &Kernel, name: &str, value: Vec<u8>) -> Result<()> {

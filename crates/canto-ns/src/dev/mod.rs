@@ -1,5 +1,6 @@
 //! The devices: file servers that live in the VM's own host process, named `#` and a letter.
 
+pub(crate) mod cap;
 pub(crate) mod cmd;
 pub(crate) mod cons;
 pub(crate) mod dup;

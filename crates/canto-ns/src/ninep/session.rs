@@ -245,10 +245,7 @@ impl Session {
             _ => size.min(MESSAGE_SIZE),
         };
         let size = super::fit_transport(size, &self.transport);
-        let Reply::Version {
-            size: granted,
-            version,
-        } = self
+        let (granted, version) = match self
             .call(
                 Request::Version {
                     size,
@@ -256,9 +253,14 @@ impl Session {
                 },
                 &[],
             )
-            .await?
-        else {
-            return Err(BAD_REPLY);
+            .await
+        {
+            Ok(Reply::Version { size, version }) => (size, version),
+            Ok(_) => return Err(BAD_REPLY),
+            Err(error) if error == Error::HUNG_UP => {
+                return Err(Error::fixed("EOF receiving fversion reply"));
+            }
+            Err(error) => return Err(error),
         };
         if granted > size {
             return Err(Error::fixed("server tries to increase msize in fversion"));

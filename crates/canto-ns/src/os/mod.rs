@@ -71,20 +71,23 @@ pub(crate) fn with_more_descriptors<T>(
     open: impl Fn() -> rustix::io::Result<T>,
 ) -> rustix::io::Result<T> {
     match open() {
-        Err(Errno::MFILE) => {
-            let limit = getrlimit(Resource::Nofile);
-            setrlimit(
-                Resource::Nofile,
-                Rlimit {
-                    current: limit.maximum,
-                    ..limit
-                },
-            )
-            .map_err(|_| Errno::MFILE)?;
-            open()
-        }
+        Err(Errno::MFILE) if raise_descriptor_limit() => open(),
         result => result,
     }
+}
+
+/// Raises the soft limit on descriptors to the hard one, and tells whether that changed anything.
+pub(crate) fn raise_descriptor_limit() -> bool {
+    let limit = getrlimit(Resource::Nofile);
+    limit.current != limit.maximum
+        && setrlimit(
+            Resource::Nofile,
+            Rlimit {
+                current: limit.maximum,
+                ..limit
+            },
+        )
+        .is_ok()
 }
 
 /// A descriptor that becomes readable when the child `pid` ends.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::limits::DESCRIPTORS;
-use crate::{Error, File, Result};
+use crate::{Charge, Error, File, Result};
 
 /// A descriptor as a program gives it: any number at all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,17 +19,25 @@ impl Fd {
 }
 
 /// A handle on a descriptor table; its files close when the last handle goes.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct FdTable(Rc<RefCell<Slots>>);
 
-#[derive(Clone, Default)]
 struct Slots {
     files: Vec<Option<File>>,
     /// No slot below this is free.
     search_from: usize,
+    charge: Charge,
 }
 
 impl FdTable {
+    pub(super) fn new(charge: Charge) -> FdTable {
+        FdTable(Rc::new(RefCell::new(Slots {
+            files: Vec::new(),
+            search_from: 0,
+            charge,
+        })))
+    }
+
     pub fn get(&self, fd: Fd) -> Result<File> {
         fd.index()
             .and_then(|index| self.0.borrow().files.get(index)?.clone())
@@ -59,6 +67,9 @@ impl FdTable {
         let index = fd.index().ok_or(Error::BAD_FD)?;
         let mut slots = self.0.borrow_mut();
         if index >= slots.files.len() {
+            slots
+                .charge
+                .resize((index + 1) * size_of::<Option<File>>())?;
             slots.files.resize(index + 1, None);
         }
         let replaced = slots.files[index].replace(file);
@@ -78,17 +89,25 @@ impl FdTable {
         drop(closed);
     }
 
-    pub(super) fn fork(&self) -> FdTable {
-        FdTable(Rc::new(RefCell::clone(&self.0)))
+    pub(super) fn fork(&self) -> Result<FdTable> {
+        let slots = self.0.borrow();
+        let charge = slots.charge.another(size_of_val(&slots.files[..]))?;
+        Ok(FdTable(Rc::new(RefCell::new(Slots {
+            files: slots.files.clone(),
+            search_from: slots.search_from,
+            charge,
+        }))))
     }
 
-    pub(super) fn only(&self, keep: &[Fd]) -> FdTable {
-        let table = FdTable::default();
+    /// A new table with those of `keep` that are open.
+    pub(super) fn only(&self, keep: &[Fd]) -> Result<FdTable> {
+        let table = FdTable::new(self.0.borrow().charge.another(0)?);
         for &fd in keep {
-            // `pctl` passes over numbers that are not open.
-            let _ = self.get(fd).and_then(|file| table.install_at(fd, file));
+            if let Ok(file) = self.get(fd) {
+                table.install_at(fd, file)?;
+            }
         }
-        table
+        Ok(table)
     }
 
     pub(crate) fn open_files(&self) -> Vec<(Fd, File)> {

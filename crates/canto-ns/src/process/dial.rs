@@ -67,7 +67,7 @@ impl Process {
             protocol: "net",
             rest: address,
         });
-        let local = local.filter(|local| !local.is_empty());
+
         match self
             .dial_on(target.network.unwrap_or("/net"), &target, local)
             .await
@@ -111,10 +111,7 @@ impl Process {
         let directory = self
             .conversation(&route.protocol_directory, &control)
             .await?;
-        let request = match local {
-            Some(local) => format!("connect {} {local}", route.address),
-            None => format!("connect {}", route.address),
-        };
+        let request = format!("connect {} {}", route.address, local.unwrap_or(""));
         control
             .write(self, request.as_bytes())
             .await

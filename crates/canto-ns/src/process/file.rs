@@ -65,6 +65,7 @@ struct Position {
     members_done: usize,
     /// The open member that has more to list, and its cursor.
     partial: Option<(NodeRef, u64)>,
+    _charge: Option<Charge>,
 }
 
 impl File {
@@ -329,7 +330,12 @@ impl Directory {
                 listed => listed.unwrap_or_default(),
             };
             let members_done = members_done + usize::from(partial.is_none());
+            let size = entries
+                .iter()
+                .map(|entry| size_of::<Dir>() + entry.encoded_size())
+                .sum();
             self.position.replace(Position {
+                _charge: Some(caller.kernel().charge(size)?),
                 unread: entries.into(),
                 members_done,
                 partial,

@@ -44,7 +44,7 @@ impl Process {
     /// A process of the host owner with no files, no variables and nothing mounted on `root`.
     pub(crate) fn new(kernel: &Kernel, root: NodeRef) -> Process {
         let groups = Groups {
-            fds: FdTable::default(),
+            fds: FdTable::new(kernel.empty_charge()),
             namespace: Rc::new(Namespace::new(kernel.new_instance(), root)),
             environment: Rc::default(),
             user: None,
@@ -141,15 +141,19 @@ impl Process {
     }
 
     /// `FORKFD`: takes a copy of the descriptor table, then closes `close` in the old one.
-    pub fn fork_fds(&self, close: &[Fd]) {
+    pub fn fork_fds(&self, close: &[Fd]) -> Result<()> {
         let old = self.fds();
-        self.change(|groups| groups.fds = old.fork());
+        let new = old.fork()?;
+        self.change(|groups| groups.fds = new);
         close.iter().for_each(|&fd| old.close(fd));
+        Ok(())
     }
 
     /// `NEWFD`: takes a new descriptor table that has only `keep`.
-    pub fn new_fds(&self, keep: &[Fd]) {
-        self.change(|groups| groups.fds = groups.fds.only(keep));
+    pub fn new_fds(&self, keep: &[Fd]) -> Result<()> {
+        let new = self.fds().only(keep)?;
+        self.change(|groups| groups.fds = new);
+        Ok(())
     }
 
     /// `FORKNS`: takes a copy of the name space and the current directory.
@@ -171,8 +175,10 @@ impl Process {
     }
 
     /// `FORKENV`: takes a copy of the environment.
-    pub fn fork_environment(&self) {
-        self.change(|groups| groups.environment = Rc::new(groups.environment.fork()));
+    pub fn fork_environment(&self) -> Result<()> {
+        let new = self.environment().fork(self.kernel())?;
+        self.change(|groups| groups.environment = Rc::new(new));
+        Ok(())
     }
 
     /// `NEWENV`: takes an empty environment.

@@ -58,7 +58,7 @@ impl Process {
         flags.validate()?;
         let target = Resolver::new(self).find(target).await?;
         self.namespace()
-            .mount(first, rest, self.origin(&target)?, flags)
+            .mount(self.kernel(), first, rest, self.origin(&target)?, flags)
     }
 
     /// Makes `path` exist in this name space, as an empty directory if need be, so that something
@@ -113,7 +113,7 @@ impl Process {
             }
             None => None,
         };
-        self.namespace().unmount(target, source)
+        self.namespace().unmount(self.kernel(), target, source)
     }
 
     /// The 9P session on `connection`, whose version is negotiated at its first use.
@@ -192,7 +192,7 @@ impl Process {
         }
         // The server must not keep our descriptors open, nor lend them to its client.
         let server = self.spawn(0);
-        server.new_fds(&[]);
+        server.new_fds(&[])?;
         let root = Place::root(Resolver::confining(&server).enter(&place.node)?, "/");
         Ok(ninep::serve(server, connection.node().clone(), root))
     }

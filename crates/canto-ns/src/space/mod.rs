@@ -131,6 +131,14 @@ pub(crate) struct MountPoint {
     covered: Rc<Origin>,
     /// Never empty; searched in order.
     pub members: Vec<Member>,
+    _charge: Charge,
+}
+
+#[derive(Default)]
+struct MountTable {
+    points: FxHashMap<Key, Rc<MountPoint>>,
+    /// For the entries that a copy began with.
+    _charge: Option<Charge>,
 }
 
 #[derive(Clone)]
@@ -140,7 +148,7 @@ pub(crate) struct Namespace {
     pub directory: RefCell<Rc<Place>>,
     /// Whether `#` names are refused, after `NODEVS`.
     pub devices_forbidden: Cell<bool>,
-    mounts: RefCell<Rc<FxHashMap<Key, Rc<MountPoint>>>>,
+    mounts: RefCell<Rc<MountTable>>,
     last_serial: Cell<u32>,
 }
 
@@ -163,7 +171,7 @@ impl Namespace {
     }
 
     pub fn mounted_on(&self, id: FileId) -> Option<Rc<MountPoint>> {
-        self.mounts.borrow().get(&id.into()).cloned()
+        self.mounts.borrow().points.get(&id.into()).cloned()
     }
 
     fn member(&self, origin: Rc<Origin>, flags: MountFlags) -> Member {
@@ -180,6 +188,7 @@ impl Namespace {
     /// Returns the mount's positive serial number.
     pub fn mount(
         &self,
+        kernel: &Kernel,
         first: Rc<Origin>,
         rest: &[Member],
         target: Rc<Origin>,
@@ -218,14 +227,15 @@ impl Namespace {
         };
         members.splice(at..at, std::iter::once(first).chain(rest));
         self.set_members(
+            kernel,
             existing.map_or(target, |point| point.covered.clone()),
             members,
-        );
+        )?;
         Ok(serial)
     }
 
     /// Takes one tree off `target`, named by its root or its connection; or all, if none is named.
-    pub fn unmount(&self, target: FileId, mounted: Option<FileId>) -> Result<()> {
+    pub fn unmount(&self, kernel: &Kernel, target: FileId, mounted: Option<FileId>) -> Result<()> {
         let point = self.mounted_on(target).ok_or(Error::NOT_MOUNTED)?;
         let mut members = Vec::new();
         if let Some(mounted) = mounted.map(Key::from) {
@@ -244,27 +254,50 @@ impl Namespace {
                     .ok_or(Error::NOT_IN_UNION)?,
             );
         }
-        self.set_members(point.covered.clone(), members);
-        Ok(())
+        self.set_members(kernel, point.covered.clone(), members)
     }
 
-    fn set_members(&self, covered: Rc<Origin>, members: Vec<Member>) {
+    fn set_members(
+        &self,
+        kernel: &Kernel,
+        covered: Rc<Origin>,
+        members: Vec<Member>,
+    ) -> Result<()> {
         let key = covered.node.id().into();
+        let _charge = kernel.charge(size_of_val(&members[..]))?;
         let mut mounts = self.mounts.borrow_mut();
+        if Rc::strong_count(&mounts) > 1 {
+            let _charge =
+                Some(kernel.charge(mounts.points.capacity() * size_of::<(Key, usize)>())?);
+            *mounts = Rc::new(MountTable {
+                points: mounts.points.clone(),
+                _charge,
+            });
+        }
+        let points = &mut Rc::get_mut(&mut mounts).ok_or(Error::IN_USE)?.points;
         let replaced = if members.is_empty() {
-            Rc::make_mut(&mut mounts).remove(&key)
+            points.remove(&key)
         } else {
-            Rc::make_mut(&mut mounts).insert(key, Rc::new(MountPoint { covered, members }))
+            points.insert(
+                key,
+                Rc::new(MountPoint {
+                    covered,
+                    members,
+                    _charge,
+                }),
+            )
         };
         // Closing a tree runs its server's code, which must find the table free.
         drop(mounts);
         drop(replaced);
+        Ok(())
     }
 
     /// The commands that would rebuild this name space, one a line, oldest first.
     pub fn commands(&self) -> Vec<String> {
         let mounts = self.mounts.borrow();
         let mut entries: Vec<_> = mounts
+            .points
             .values()
             .flat_map(|point| point.members.iter().map(move |member| (point, member)))
             .collect();

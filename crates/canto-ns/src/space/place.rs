@@ -5,7 +5,13 @@
 
 use std::rc::Rc;
 
-use crate::NodeRef;
+use crate::{Charge, Kernel, NodeRef, Result};
+
+/// What a place and its node are reckoned to cost in host memory, besides their names.
+const PLACE_OVERHEAD: usize = 192;
+
+/// A host file's node holds its whole path, which the host allows to be this long.
+const HOST_PATH_LENGTH: usize = 4096;
 
 pub(crate) struct Place {
     /// The file itself, not what may be mounted on it.
@@ -15,6 +21,7 @@ pub(crate) struct Place {
     parent: Option<Rc<Place>>,
     /// The length of the path, near enough to bound it.
     pub path_length: usize,
+    _charge: Option<Charge>,
 }
 
 impl Place {
@@ -24,17 +31,21 @@ impl Place {
             name: name.into(),
             parent: None,
             path_length: name.len(),
+            _charge: None,
         })
     }
 
-    pub fn child(self: Rc<Place>, node: NodeRef, name: &str) -> Rc<Place> {
+    pub fn child(self: Rc<Place>, kernel: &Kernel, node: NodeRef, name: &str) -> Result<Rc<Place>> {
         let path_length = self.path_length + 1 + name.len();
-        Rc::new(Place {
+        let _charge =
+            Some(kernel.charge(PLACE_OVERHEAD + name.len() + path_length.min(HOST_PATH_LENGTH))?);
+        Ok(Rc::new(Place {
             node,
             name: name.into(),
             parent: Some(self),
             path_length,
-        })
+            _charge,
+        }))
     }
 
     pub fn parent(self: Rc<Place>) -> Rc<Place> {

@@ -206,7 +206,12 @@ impl<'a> Resolver<'a> {
                 names_used: used + 1,
                 cause,
             })? {
-                (place, used, within_server) = (place.child(node, names[used]), used + 1, true);
+                let child = place.child(self.caller.kernel(), node, names[used]);
+                (used, within_server) = (used + 1, true);
+                place = child.map_err(|cause| WalkError {
+                    names_used: used,
+                    cause,
+                })?;
                 if self.mounted_on(&place).is_some() {
                     break;
                 }
@@ -294,7 +299,9 @@ impl<'a> Resolver<'a> {
             None => directory.node.clone(),
         };
         let opened = parent.create(self.caller, name, mode, permissions).await?;
-        let place = directory.clone().child(opened.clone(), name);
+        let place = directory
+            .clone()
+            .child(self.caller.kernel(), opened.clone(), name)?;
         let file = File::new(self.caller.kernel(), opened, place.path(), mode, Vec::new())?;
         Ok((place, file))
     }

@@ -125,3 +125,31 @@ fn the_small_files_work() {
         Ok(())
     });
 }
+
+#[test]
+fn a_capability_changes_the_user_once() {
+    World::new(&[]).run(async |p| {
+        // RFC 2202's second HMAC-SHA1 vector, whose key is "Jefe".
+        let user = "what do ya want for nothing?";
+        let hash =
+            b"\xef\xfc\xdf\x6a\xe5\xeb\x2f\xa2\xd2\x74\x16\xd5\xf1\x84\xdf\x9c\x25\x9a\x7c\x79";
+        p.write(p.open("#¤/caphash", OpenMode::WRITE).await?, hash)
+            .await?;
+        let guest = p.spawn(1);
+        guest.set_user("none");
+        assert_eq!(guest.put("#¤/caphash", "").await, Err(Error::PERMISSION));
+        assert_eq!(
+            complaint(guest.put("#¤/capuse", &format!("{user}@jefe")).await),
+            "invalid capability"
+        );
+        guest.put("#¤/capuse", &format!("{user}@Jefe")).await?;
+        assert_eq!(&*guest.user(), user);
+        assert_eq!(
+            complaint(guest.put("#¤/capuse", &format!("{user}@Jefe")).await),
+            "invalid capability"
+        );
+        p.remove("#¤/caphash").await?;
+        assert_eq!(p.ls("#¤").await, "capuse");
+        Ok(())
+    });
+}

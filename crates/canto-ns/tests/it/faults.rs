@@ -480,7 +480,7 @@ fn the_client_survives_mutated_sessions() {
     for seed in 0..1000 {
         let p = world.process.spawn(1);
         p.fork_namespace();
-        p.new_fds(&[]);
+        p.new_fds(&[]).unwrap();
         let [relay, client] = p.pipe().unwrap();
         let server = world.reactor().block_on(exported(&p)).unwrap().unwrap();
         let relayer = p.background(async move |p| -> Result<()> {

@@ -214,8 +214,8 @@ fn descriptor_tables_fork() {
     World::new(&["f"]).run(async |p| {
         let fd = p.open("/f", OpenMode::READ).await?;
         let (forked, fresh) = (p.spawn(1), p.spawn(2));
-        fresh.new_fds(&[fd, Fd(77)]);
-        forked.fork_fds(&[fd]);
+        fresh.new_fds(&[fd, Fd(77)])?;
+        forked.fork_fds(&[fd])?;
         assert_eq!(p.fd2path(fd), Err(Error::BAD_FD));
         assert_eq!(forked.fd2path(fd)?, "/f");
         assert_eq!(fresh.ls("/fd").await, "3 3ctl");
@@ -230,13 +230,27 @@ fn descriptor_tables_fork() {
 }
 
 #[test]
+fn forks_count_against_the_limit_on_memory() {
+    World::new(&[]).run(async |p| {
+        p.dup(Fd(0), Fd(limits::DESCRIPTORS as i32 - 1))?;
+        let children: Vec<_> = (1..1000).map(|pid| p.spawn(pid)).collect();
+        assert!(
+            complaint(children.iter().try_for_each(|child| child.fork_fds(&[])))
+                .starts_with("out of memory")
+        );
+        drop(children);
+        p.fork_fds(&[])
+    });
+}
+
+#[test]
 fn environments_fork_and_are_limited() {
     let world = World::configured(&[], |config| {
         config.environment = Some(vec![("colour".into(), b"red".into())])
     });
     world.run(async |p| {
         let (forked, fresh) = (p.spawn(1), p.spawn(2));
-        forked.fork_environment();
+        forked.fork_environment()?;
         fresh.new_environment();
         let fd = forked.open("/env/colour", OpenMode::WRITE).await?;
         forked.pwrite(fd, b"dish", 3).await?;

@@ -99,7 +99,7 @@ fn failures_name_their_cause() {
         p.write(control, b"bind 127.0.0.1!0").await?;
         let address = p.get("/net/tcp/0/local").await.trim_end().to_owned();
         let refusal = complaint(p.dial(&format!("tcp!{address}"), None).await);
-        assert_eq!(refusal, format!("Connection refused (connect {address})"));
+        assert_eq!(refusal, format!("Connection refused (connect {address} )"));
         assert_eq!(complaint(p.listen("/net/tcp/0").await), "not announced");
         assert_eq!(
             complaint(p.dial("il!127.0.0.1!1", None).await),

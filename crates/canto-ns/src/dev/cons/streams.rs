@@ -15,7 +15,8 @@ const READER_CHUNK: usize = 32 << 10;
 /// Where standard input comes from.
 #[derive(Default)]
 pub enum Input {
-    /// The host process's own.
+    /// The host process's own. If that is a terminal and a program makes it raw, the signals that
+    /// end a process are caught from then on, to restore the terminal before they do.
     #[default]
     Inherit,
     Bytes(Vec<u8>),

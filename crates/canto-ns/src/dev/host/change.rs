@@ -8,6 +8,7 @@ use rustix::fs::{AtFlags, Gid, Mode, OFlags, Timespec, Timestamps};
 use rustix::io::Errno;
 
 use super::{HostFile, open_flags};
+use crate::os::with_more_descriptors;
 use crate::space::check_element;
 use crate::{Dir, Error, NodeRef, OpenMode, Process, Result};
 
@@ -39,7 +40,7 @@ impl HostFile {
         } else {
             return Err(Error::PERMISSION);
         }
-        let fd = rustix::fs::openat(&parent, name, flags, permissions)?;
+        let fd = with_more_descriptors(|| rustix::fs::openat(&parent, name, flags, permissions))?;
         // A tree that is given over to Inferno follows its rule alone; elsewhere the umask holds too.
         if self.volume.is_confined || !permissions.contains(Mode::RUSR) {
             // Some host file systems have no modes, and the file is made all the same.

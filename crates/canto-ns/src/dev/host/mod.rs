@@ -34,8 +34,11 @@ const FIFO_RETRY: Duration = Duration::from_millis(10);
 pub(crate) fn install(kernel: &Kernel, root: Option<&Path>) -> Result<()> {
     let is_confined = root.is_some();
     let volume = Rc::new(Volume::new(root.unwrap_or(Path::new("/")), is_confined)?);
+    // Each attach is a tree of its own, with its own mounts. The first is the root, number 0.
+    let attached = Cell::new(false);
     kernel.add_device(LETTER, "fs", move |caller, spec| match spec {
         "*" if is_confined => Err(Error::PERMISSION),
+        "" | "*" if !attached.replace(true) => HostFile::top(volume.clone(), 0),
         "" | "*" => HostFile::top(volume.clone(), caller.kernel().new_instance()),
         _ => Err(Error::BAD_SPEC),
     });

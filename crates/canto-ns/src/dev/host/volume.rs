@@ -12,8 +12,9 @@ use std::path::Path;
 
 use cap_std::fs::{OpenOptions, OpenOptionsExt};
 use rustix::fs::{AtFlags, Mode, OFlags, Stat};
+use rustix::io::Errno;
 
-use crate::os::OPEN_FOR_SEARCH;
+use crate::os::{OPEN_FOR_SEARCH, OPEN_FOR_STAT, raise_descriptor_limit};
 
 pub(super) struct Volume {
     top: cap_std::fs::Dir,
@@ -42,6 +43,18 @@ impl Volume {
     }
 
     pub fn open(&self, path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
+        match self.try_open(path, flags) {
+            Err(error)
+                if Errno::from_io_error(&error) == Some(Errno::MFILE)
+                    && raise_descriptor_limit() =>
+            {
+                self.try_open(path, flags)
+            }
+            result => result,
+        }
+    }
+
+    fn try_open(&self, path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
         if !self.is_confined {
             return Ok(rustix::fs::openat(
                 self.top.as_fd(),
@@ -70,11 +83,7 @@ impl Volume {
             let stat = |flags| rustix::fs::statat(self.top.as_fd(), path, flags);
             return Ok(stat(AtFlags::empty()).or_else(|_| stat(AtFlags::SYMLINK_NOFOLLOW))?);
         }
-        let stat = |flags| {
-            Ok(rustix::fs::fstat(
-                self.open(path, crate::os::OPEN_FOR_STAT | flags)?,
-            )?)
-        };
+        let stat = |flags| Ok(rustix::fs::fstat(self.open(path, OPEN_FOR_STAT | flags)?)?);
         stat(OFlags::empty()).or_else(|_: io::Error| stat(OFlags::NOFOLLOW))
     }
 

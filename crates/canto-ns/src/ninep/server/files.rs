@@ -18,7 +18,7 @@ const FID_IN_USE: Error = Error::fixed("fid in use");
 const BAD_MODE: Error = Error::fixed("open/create -- unknown mode");
 const NOT_OPEN: Error = Error::fixed("read/write -- not open in suitable mode");
 
-/// What a fid is reckoned to cost in host memory, besides its path.
+/// What a fid is reckoned to cost in host memory.
 const FID_OVERHEAD: usize = 256;
 
 pub(super) struct Files {
@@ -90,10 +90,7 @@ impl Files {
                 "too many fids (the limit is {EXPORT_FIDS})"
             )));
         }
-        let _charge = self
-            .process
-            .kernel()
-            .charge(FID_OVERHEAD + place.path_length)?;
+        let _charge = self.process.kernel().charge(FID_OVERHEAD)?;
         let (file, directory_offset) = Default::default();
         fids.insert(
             fid,
