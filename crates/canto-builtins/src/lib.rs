@@ -1,1 +1,33 @@
-//! The built-in Limbo modules of canto.
+//! The built-in Limbo modules of canto, and the devices that need a VM: `/prog` and `#s`.
+//!
+//! This is where the VM meets the name space. A [`World`] ties one of each together, and gives
+//! every thread a [`canto_ns::Process`]. Any argument of a built-in function may be forged, so
+//! none is trusted for the size of a host allocation or the length of a loop.
+
+#![forbid(unsafe_code)]
+
+mod call;
+mod dev;
+mod sys;
+mod thread;
+mod world;
+
+pub use thread::process_of;
+pub use world::World;
+
+use canto_vm::Vm;
+
+/// Makes every built-in module available to `load`.
+fn register_modules(vm: &mut Vm) {
+    vm.register("$Sys", sys::module);
+}
+
+/// The error string for a `$` path that no built-in module answers to.
+pub fn missing_module(path: &str) -> String {
+    match path {
+        "$Draw" | "$Tk" | "$Prefab" | "$Freetype" => {
+            format!("module not built-in: canto has no graphics, and so no {path}")
+        }
+        _ => "module not built-in".into(),
+    }
+}

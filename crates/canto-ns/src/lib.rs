@@ -52,6 +52,6 @@ pub use kernel::Kernel;
 pub use node::{FileId, Listing, Node, NodeRef, Op, OpenMode, done, read_slice};
 pub use process::{Connection, Fd, FdTable, File, Process, Whence};
 pub use quota::Charge;
-pub use reactor::{Lock, LockGuard, Notifier, Reactor, Task, WaitList};
+pub use reactor::{Lock, LockGuard, Notifier, Reactor, Task, WaitList, race, yield_now};
 pub use space::MountFlags;
 pub use text::{control_words, quote};

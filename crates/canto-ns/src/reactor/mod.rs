@@ -22,8 +22,7 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::time::Duration;
 
 pub(crate) use source::{Direction, Source};
-pub use sync::{Lock, LockGuard, WaitList};
-pub(crate) use sync::{race, yield_now};
+pub use sync::{Lock, LockGuard, WaitList, race, yield_now};
 pub use tasks::Task;
 
 use crate::Result;

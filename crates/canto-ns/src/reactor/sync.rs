@@ -131,7 +131,7 @@ impl Drop for LockGuard<'_> {
 }
 
 /// Lets everything else that is ready run first.
-pub(crate) async fn yield_now() {
+pub async fn yield_now() {
     let mut yielded = false;
     poll_fn(|context| {
         if std::mem::replace(&mut yielded, true) {
@@ -144,7 +144,7 @@ pub(crate) async fn yield_now() {
 }
 
 /// The result of whichever future finishes first; the other is cancelled.
-pub(crate) async fn race<T>(first: impl Future<Output = T>, second: impl Future<Output = T>) -> T {
+pub async fn race<T>(first: impl Future<Output = T>, second: impl Future<Output = T>) -> T {
     let (mut first, mut second) = (pin!(first), pin!(second));
     poll_fn(|context| match first.as_mut().poll(context) {
         Poll::Pending => second.as_mut().poll(context),

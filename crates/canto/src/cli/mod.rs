@@ -14,6 +14,7 @@ mod lim;
 mod limbo;
 mod nanoweb;
 mod output;
+mod run;
 
 use std::process::ExitCode;
 
@@ -31,6 +32,8 @@ struct Canto {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
+
     Asm(asm::Args),
 
     Disasm(disasm::Args),
@@ -46,6 +49,8 @@ enum Command {
 
 pub fn canto_main() -> ExitCode {
     let outcome = match Canto::parse().command {
+        Command::Run(args) => run::run(args),
+
         Command::Asm(args) => asm::run(args),
 
         Command::Disasm(args) => disasm::run(args),
