@@ -8,6 +8,8 @@
 
 mod call;
 mod dev;
+mod lengthy;
+mod math;
 mod sys;
 mod thread;
 mod world;
@@ -15,10 +17,15 @@ mod world;
 pub use thread::process_of;
 pub use world::World;
 
-use canto_vm::Vm;
+use canto_vm::builtin::Reply;
+use canto_vm::{Fault, Vm};
+
+/// What a built-in function gives.
+type Answer = Result<Reply, Fault>;
 
 /// Makes every built-in module available to `load`.
 fn register_modules(vm: &mut Vm) {
+    vm.register("$Math", math::module);
     vm.register("$Sys", sys::module);
 }
 

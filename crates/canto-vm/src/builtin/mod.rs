@@ -120,9 +120,14 @@ impl Builtin {
             }
             Ok(Value::Real(result).into())
         };
+        Self::new(name, signature, &"ff"[..arity], "f", handler).natively(math)
+    }
+
+    /// Says what this function computes in a thread with no floating-point control of its own.
+    pub fn natively(self, math: Math) -> Self {
         Self {
             math: Some(math),
-            ..Self::new(name, signature, &"ff"[..arity], "f", handler)
+            ..self
         }
     }
 }

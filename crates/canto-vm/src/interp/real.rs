@@ -34,7 +34,7 @@ pub struct FpState {
 }
 
 impl FpState {
-    pub(crate) fn is_tracked(self) -> bool {
+    pub fn is_tracked(self) -> bool {
         self.control != 0 || self.gathers_status
     }
 
