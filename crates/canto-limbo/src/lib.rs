@@ -1,1 +1,86 @@
 //! The Limbo compiler of canto.
+//!
+//! Source text goes through `syntax` (tokens, then a syntax tree), `check` (names, types and
+//! constants, giving the [`tree`]) and `codegen` (a Dis module). Files are read through
+//! [`Files`], and mistakes come back as data. Nothing here knows the virtual machine.
+
+#![forbid(unsafe_code)]
+
+mod codegen;
+mod files;
+mod ids;
+pub mod limits;
+pub mod names;
+pub mod tree;
+pub mod types;
+mod walk;
+
+use canto_source::{Diagnostic, Format, SourceMap};
+
+pub use files::{Files, HostFiles};
+
+/// How to compile.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Where `include` looks after the directory of the main file.
+    pub include_dirs: Vec<String>,
+    /// Whether to report what is legal but suspect.
+    pub warnings: bool,
+    /// Whether a field that can close a cycle must be `cyclic` to be assigned.
+    pub strict_cycles: bool,
+    /// Whether small functions are compiled into their callers.
+    pub inline: bool,
+}
+
+/// A compiled module.
+#[derive(Debug)]
+pub struct Output {
+    pub module: canto_dis::Module,
+    pub symbols: canto_dis::sbl::Symbols,
+}
+
+/// The result of a compilation, and what there is to say about it.
+#[derive(Debug)]
+pub struct Compilation<T = Output> {
+    /// Present if no diagnostic is an error.
+    pub output: Option<T>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Every file that was read.
+    pub sources: SourceMap,
+}
+
+impl<T> Compilation<T> {
+    /// The diagnostics, ready to print.
+    pub fn messages(&self, format: Format) -> String {
+        format.render(&self.sources, &self.diagnostics)
+    }
+}
+
+/// Checks the program in the file at `path`.
+pub fn check(_path: &str, _files: &dyn Files, _options: &Options) -> Compilation<tree::Program> {
+    Compilation {
+        output: None,
+        diagnostics: vec![Diagnostic::unplaced(
+            "compiling Limbo is not implemented yet",
+        )],
+        sources: SourceMap::new(),
+    }
+}
+
+/// Compiles the program in the file at `path`.
+pub fn compile(path: &str, files: &dyn Files, options: &Options) -> Compilation {
+    let Compilation {
+        output,
+        mut diagnostics,
+        sources,
+    } = check(path, files, options);
+    let output = output.and_then(|program| {
+        let generated = codegen::generate(&program, &sources, options);
+        generated.map_err(|errors| diagnostics.extend(errors)).ok()
+    });
+    Compilation {
+        output,
+        diagnostics,
+        sources,
+    }
+}
