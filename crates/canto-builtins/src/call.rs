@@ -25,7 +25,9 @@ pub(crate) fn name(call: &Call, index: usize) -> String {
 }
 
 pub(crate) fn before_nul(text: &str) -> &str {
-    text.find('\0').map_or(text, |end| &text[..end])
+    // Most strings here are too short to repay `find` for its preparations.
+    let end = text.bytes().position(|byte| byte == 0);
+    end.map_or(text, |end| &text[..end])
 }
 
 /// The number in a `ref Sys->FD`, or in a look-alike. Nil gives one that is never open.

@@ -45,6 +45,8 @@ pub(crate) struct Group {
     pub world: Rc<World>,
     pub leader: Pid,
     pub policy: Cell<Policy>,
+    /// Whether its members' `heap` files are refused.
+    pub is_private: Cell<bool>,
     members: RefCell<Slab<Pid>>,
     last_failure: RefCell<String>,
 }
@@ -155,6 +157,7 @@ impl Group {
             world,
             leader,
             policy,
+            is_private: Cell::new(false),
             members,
             last_failure,
         })

@@ -16,6 +16,8 @@ pub struct World {
     pub(crate) kernel: Kernel,
     pub(crate) started: Instant,
     pub(crate) served: srv::Registry,
+    /// Empty; kept so that formatting seldom allocates.
+    pub(crate) print_buffer: Cell<String>,
     port: OnceCell<Port>,
     standard_output: Cell<Option<FileId>>,
     output_error: OnceCell<Error>,
@@ -29,6 +31,7 @@ impl World {
             kernel: kernel.clone(),
             started: Instant::now(),
             served: srv::Registry::default(),
+            print_buffer: Cell::default(),
             port: OnceCell::new(),
             standard_output: Cell::new(None),
             output_error: OnceCell::new(),

@@ -176,6 +176,18 @@ pub trait Node {
         done(Err(Error::PERMISSION))
     }
 
+    /// A short cut for [`Node::read`], which is called instead if this gives `None`: a file that
+    /// has data at hand can put it straight into `buffer`.
+    fn read_now(&self, offset: u64, buffer: &mut [u8]) -> Option<usize> {
+        None
+    }
+
+    /// A short cut for [`Node::write`], which is called at once for the bytes that this does not
+    /// take, and so is the one to report an error.
+    fn write_now(&self, offset: u64, data: &[u8]) -> usize {
+        0
+    }
+
     fn remove<'a>(self: Rc<Self>, caller: &'a Process) -> Op<'a, ()> {
         done(Err(Error::PERMISSION))
     }

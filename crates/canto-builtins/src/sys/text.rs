@@ -1,13 +1,11 @@
 //! Splitting strings, and UTF-8 a character at a time.
 
 use canto_dis::utf8;
-use canto_vm::builtin::{Call, Value};
-use canto_vm::{Chars, Trap};
+use canto_vm::builtin::{Call, Reply};
+use canto_vm::layout::list;
+use canto_vm::{Chars, Heap, Ptr, Trap};
 
 use super::Answer;
-
-/// The least that a token takes of the heap: a list cell and a string.
-const TOKEN_BYTES: usize = 48;
 
 /// A set of characters, in which a test costs no more than a binary search.
 struct Delimiters {
@@ -32,26 +30,49 @@ impl Delimiters {
         let narrow = self.narrow.get(character as usize).copied();
         narrow.unwrap_or_else(|| self.wide.binary_search(&character).is_ok())
     }
+
+    /// The start and the end of the last token in `text[..end]`.
+    fn last_token(&self, text: Chars, end: usize) -> Option<(usize, usize)> {
+        fn search<C>(text: &[C], is_delimiter: impl Fn(&C) -> bool) -> Option<(usize, usize)> {
+            let last = text.iter().rposition(|c| !is_delimiter(c))?;
+            let before = text[..last].iter().rposition(is_delimiter);
+            Some((before.map_or(0, |at| at + 1), last + 1))
+        }
+        match text {
+            Chars::Narrow(text) => search(text.get(..end)?, |&c| self.narrow[usize::from(c)]),
+            Chars::Wide(text) => {
+                search(text.get(..end)?, |&c| self.contains(u32::from_le_bytes(c)))
+            }
+        }
+    }
+
+    /// The count and the list of a string's tokens. It is built from its end.
+    fn split(&self, heap: &mut Heap, text: Ptr) -> Result<(i32, Ptr), Trap> {
+        let (mut count, mut tokens, mut rest) = (0, Ptr::NIL, heap.chars(text).len());
+        while let Some((start, end)) = self.last_token(heap.chars(text), rest) {
+            let token = heap.cons_nil(tokens).and_then(|cell| {
+                tokens = cell;
+                heap.slice_string(text, start as i32, end as i32)
+            });
+            let token = token.inspect_err(|_| heap.release(tokens))?;
+            heap.memory.set(tokens.field(list::HEAD), token);
+            (count, rest) = (count + 1, start);
+        }
+        Ok((count, tokens))
+    }
 }
 
 pub fn tokenize(call: &mut Call) -> Answer {
-    let mut tokens = Vec::new();
-    let delimiters = call.heap.chars(call.ptr(1));
-    if !delimiters.is_empty() {
-        let delimiters = Delimiters::new(delimiters);
-        let mut rest = call.heap.chars(call.ptr(0)).iter().peekable();
-        while rest.peek().is_some() {
-            let token: Vec<u32> = rest
-                .by_ref()
-                .take_while(|&c| !delimiters.contains(c))
-                .collect();
-            if tokens.len() > call.heap.limit() / TOKEN_BYTES {
-                return Err(Trap::OutOfMemory.into());
-            }
-            tokens.extend((!token.is_empty()).then_some(Value::Chars(token)));
-        }
-    }
-    Ok(Value::Tuple(vec![(tokens.len() as i32).into(), Value::List("p", tokens)]).into())
+    let (count, tokens) = if call.ptr(1).is_nil() {
+        (0, Ptr::NIL)
+    } else {
+        let (text, delimiters) = (call.ptr(0), Delimiters::new(call.heap.chars(call.ptr(1))));
+        call.allocate(|heap| delimiters.split(heap, text))?
+    };
+    let result = call.result();
+    call.heap.memory.set(result, count);
+    call.heap.store(result.plus(4), tokens);
+    Ok(Reply::Stored)
 }
 
 /// What follows a position that must be inside the array.
@@ -66,12 +87,15 @@ pub fn byte2char(call: &mut Call) -> Answer {
     let decoded = utf8::decode_first(tail(call.bytes(0), call.word(1))?);
     let (character, length) = decoded.unwrap_or((char::REPLACEMENT_CHARACTER, 0));
     let is_valid = length == character.len_utf8();
-    Ok(Value::Tuple(vec![
-        (character as i32).into(),
-        (length as i32).into(),
-        is_valid.into(),
-    ])
-    .into())
+    let result = call.result();
+    for (offset, word) in [
+        (0, character as u32),
+        (4, length as u32),
+        (8, is_valid.into()),
+    ] {
+        call.heap.memory.set(result.plus(offset), word);
+    }
+    Ok(Reply::Stored)
 }
 
 pub fn char2byte(call: &mut Call) -> Answer {

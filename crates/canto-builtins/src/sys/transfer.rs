@@ -1,14 +1,15 @@
 //! Moving bytes between arrays and files.
 //!
-//! A future cannot see guest memory, so the bytes travel in a copy. A copy that may have to wait
-//! is charged to the kernel, and an array is measured again after every wait.
+//! A file that need not wait works on the array itself. A future cannot see guest memory, so for
+//! any other the bytes travel in a copy, which is charged to the kernel, and the array is measured
+//! again after every wait.
 
 use canto_ns::{Error, Fd, Process, Result, yield_now};
 use canto_vm::builtin::{Call, Reply};
 
 use super::Answer;
 use crate::call::{answer, descriptor, process, system_call};
-use crate::thread::thread_of;
+use crate::thread::{process_of, thread_of};
 
 /// A longer write reaches its file in pieces of this size.
 const WRITE_PIECE: usize = 16 << 20;
@@ -43,11 +44,16 @@ pub fn pread(call: &mut Call) -> Answer {
     read_at(call, Some(call.big(3)))
 }
 
-fn read_at(call: &Call, offset: Option<i64>) -> Answer {
+fn read_at(call: &mut Call, offset: Option<i64>) -> Answer {
     let Some(count) = count(call) else {
         return Ok(0.into());
     };
     let fd = descriptor(call, call.ptr(FILE));
+    if let Ok(file) = process_of(call.context()).file(fd)
+        && let Some(count) = file.read_now(offset, &mut call.bytes_mut(BUFFER)[..count])
+    {
+        return Ok((count as i32).into());
+    }
     system_call(call, -1, async move |process| {
         let data = match offset {
             Some(offset) => process.pread(fd, count, offset).await?,
@@ -91,7 +97,7 @@ fn write_on(call: &Call, offset: Option<i64>, done: usize) -> Answer {
         return Ok(0.into());
     };
     let end = total.min(done + WRITE_PIECE);
-    let piece = call.bytes(BUFFER)[done..end].to_vec();
+    let piece = &call.bytes(BUFFER)[done..end];
     let at = offset.map(|offset| offset.wrapping_add(done as i64));
     Ok(send(
         call,
@@ -112,11 +118,24 @@ fn write_on(call: &Call, offset: Option<i64>, done: usize) -> Answer {
 pub fn send(
     call: &Call,
     fd: Fd,
-    data: Vec<u8>,
+    data: &[u8],
     offset: Option<i64>,
     written: impl FnOnce(usize) -> Reply + 'static,
 ) -> Reply {
-    let (process, world) = (process(call), thread_of(call.context()).world());
+    let thread = thread_of(call.context());
+    let taken = thread
+        .process
+        .file(fd)
+        .map_or(0, |file| file.write_now(offset, data));
+    if taken == data.len() && taken > 0 {
+        return written(taken);
+    }
+    let (process, world, data) = (
+        thread.process.clone(),
+        thread.world(),
+        data[taken..].to_vec(),
+    );
+    let offset = offset.map(|offset| offset.wrapping_add(taken as i64));
     Reply::wait(async move {
         let result = async {
             let _held = process.kernel().charge(data.len())?;
@@ -131,7 +150,7 @@ pub fn send(
         {
             world.note_failed_write(file.id(), error);
         }
-        answer(result.map(written), -1)
+        answer(result.map(|count| written(taken + count)), -1)
     })
 }
 

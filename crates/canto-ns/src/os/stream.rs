@@ -4,7 +4,7 @@
 //! that it will not block, and otherwise waits in the reactor.
 
 use std::cell::Cell;
-use std::io::IoSlice;
+use std::io::{IoSlice, IoSliceMut};
 use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
@@ -17,6 +17,9 @@ use crate::{Lock, Reactor, Result};
 
 /// What a pipe that polls as writable is sure to accept.
 const SURE_WRITE: usize = 4096;
+
+/// As the offset of `preadv2` or `pwritev2`.
+const CURRENT_POSITION: u64 = u64::MAX;
 
 pub(crate) struct Stream {
     source: Source,
@@ -83,6 +86,44 @@ impl Stream {
         self.source.retry(Direction::Read, attempt).await
     }
 
+    /// Reads, unless that would wait or fail.
+    pub fn read_now(&self, buffer: &mut [u8]) -> Option<usize> {
+        if self.is_regular() {
+            return rustix::io::read(self.fd(), buffer).ok();
+        }
+        let slices = &mut [IoSliceMut::new(buffer)];
+        self.without_waiting(|flags| {
+            rustix::io::preadv2(self.fd(), slices, CURRENT_POSITION, flags)
+        })?
+        .ok()
+    }
+
+    /// Writes as much as can be without waiting or failing.
+    pub fn write_now(&self, data: &[u8]) -> usize {
+        if self.writing.is_held() || data.is_empty() {
+            return 0;
+        }
+        self.write_some(self.fd(), data).unwrap_or(0)
+    }
+
+    /// Makes a transfer with the flag that forbids it to block; `None` if the host cannot honour that.
+    fn without_waiting(
+        &self,
+        transfer: impl FnOnce(ReadWriteFlags) -> rustix::io::Result<usize>,
+    ) -> Option<rustix::io::Result<usize>> {
+        match self
+            .can_refuse_to_wait
+            .get()
+            .then(|| transfer(ReadWriteFlags::NOWAIT))?
+        {
+            Err(Errno::OPNOTSUPP | Errno::NOSYS | Errno::INVAL | Errno::PERM) => {
+                self.can_refuse_to_wait.set(false);
+                None
+            }
+            result => Some(result),
+        }
+    }
+
     /// Writes all of `data`, with nothing of another thread's in between.
     pub async fn write(&self, data: &[u8]) -> Result<usize> {
         let _writing = self.writing.acquire().await;
@@ -101,19 +142,10 @@ impl Stream {
         if self.is_regular() {
             return rustix::io::write(fd, data);
         }
-        if self.can_refuse_to_wait.get() {
-            const CURRENT_POSITION: u64 = u64::MAX;
-            match rustix::io::pwritev2(
-                fd,
-                &[IoSlice::new(data)],
-                CURRENT_POSITION,
-                ReadWriteFlags::NOWAIT,
-            ) {
-                Err(Errno::OPNOTSUPP | Errno::NOSYS | Errno::INVAL | Errno::PERM) => {
-                    self.can_refuse_to_wait.set(false)
-                }
-                result => return result,
-            }
+        let slices = &[IoSlice::new(data)];
+        let hurried = |flags| rustix::io::pwritev2(fd, slices, CURRENT_POSITION, flags);
+        if let Some(result) = self.without_waiting(hurried) {
+            return result;
         }
         check_ready(fd, PollFlags::OUT)?;
         rustix::io::write(fd, &data[..data.len().min(SURE_WRITE)])

@@ -159,6 +159,32 @@ impl File {
         Ok(data)
     }
 
+    /// Where a transfer would start, if it may take a short cut.
+    fn direct_offset(&self, offset: Option<i64>, wanted: OpenMode) -> Option<u64> {
+        if self.0.directory.is_some() || self.check_usable(wanted).is_err() {
+            return None;
+        }
+        offset.map_or(Some(self.0.offset.get()), |offset| offset.try_into().ok())
+    }
+
+    /// `read` or `pread` by way of [`crate::Node::read_now`].
+    pub fn read_now(&self, offset: Option<i64>, buffer: &mut [u8]) -> Option<usize> {
+        let start = self.direct_offset(offset, OpenMode::READ)?;
+        let count = self.0.node.read_now(start, buffer)?;
+        self.advance(count);
+        Some(count)
+    }
+
+    /// `write` or `pwrite` by way of [`crate::Node::write_now`].
+    pub fn write_now(&self, offset: Option<i64>, data: &[u8]) -> usize {
+        let start = self.direct_offset(offset, OpenMode::WRITE);
+        let count = start.map_or(0, |start| self.0.node.write_now(start, data));
+        if offset.is_none() {
+            self.advance(count);
+        }
+        count
+    }
+
     /// Inferno's `pread`, which reads at `offset` and yet moves the file's own offset on.
     pub(crate) async fn pread(
         &self,

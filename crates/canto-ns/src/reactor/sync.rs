@@ -100,6 +100,10 @@ pub struct LockGuard<'a> {
 }
 
 impl Lock {
+    pub fn is_held(&self) -> bool {
+        self.held.get()
+    }
+
     pub async fn acquire(&self) -> LockGuard<'_> {
         let mut guard = LockGuard {
             lock: self,

@@ -3,7 +3,7 @@
 use super::registry::Linked;
 use super::{BuiltinId, Field, Fields, Layout, Value};
 use crate::layout::frame;
-use crate::{Addr, CodeIndex, Fault, Heap, LocalFuture, Ptr, Stop, TypeRef, Vm};
+use crate::{Addr, CodeIndex, Fault, Heap, LocalFuture, Ptr, Stop, Trap, TypeRef, Vm};
 use std::ops::{Deref, DerefMut};
 
 type Continuation = Box<dyn FnOnce(&mut Call) -> Result<Reply, Fault>>;
@@ -12,6 +12,8 @@ type Continuation = Box<dyn FnOnce(&mut Call) -> Result<Reply, Fault>>;
 pub enum Reply {
     /// Returns.
     Value(Value),
+    /// Returns what the function has already put at [`Call::result`].
+    Stored,
     /// Sets the thread's error string, and returns.
     Error(Value, String),
     /// Returns, and lets other threads have their turns first.
@@ -94,6 +96,18 @@ impl Call<'_> {
 
     pub fn bytes_mut(&mut self, index: usize) -> &mut [u8] {
         self.vm.heap.bytes_mut(self.arguments.ptr(index))
+    }
+
+    /// Where the result belongs.
+    #[inline]
+    pub fn result(&self) -> Addr {
+        self.heap.memory.get(self.frame.field(frame::RESULT))
+    }
+
+    /// Allocates with `build`, which must leave no trace if it fails, collecting first if need be.
+    #[inline]
+    pub fn allocate<T>(&mut self, build: impl Fn(&mut Heap) -> Result<T, Trap>) -> Result<T, Trap> {
+        self.retrying(|vm| build(&mut vm.heap))
     }
 
     /// The arguments after the fixed ones.
@@ -180,6 +194,7 @@ impl Vm {
         let value = loop {
             reply = match reply.map_err(Stop::Fault)? {
                 Reply::Value(value) => break value,
+                Reply::Stored => return self.conclude_call(false),
                 Reply::Error(value, text) => {
                     self.set_error(&text);
                     break value;
@@ -212,6 +227,11 @@ impl Vm {
             (None, _) => self.store_value(result, "p", &value)?,
         }
         drop(value);
+        self.conclude_call(yields)
+    }
+
+    #[inline]
+    fn conclude_call(&mut self, yields: bool) -> Result<(), Stop> {
         self.port.release_dropped(&mut self.heap);
         match self.threads.running().take_doom() {
             Some(stop) => Err(stop),

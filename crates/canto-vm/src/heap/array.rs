@@ -184,6 +184,15 @@ impl Heap {
         Ok(object)
     }
 
+    /// A cell of a list of pointers, with a nil head. It takes over `tail`.
+    #[inline]
+    pub fn cons_nil(&mut self, tail: Ptr) -> Result<Ptr, Trap> {
+        let ty = self.types.list_of(TypeRef::POINTER);
+        let cell = self.new_record(ty)?;
+        self.memory.set(cell.field(list::TAIL), tail);
+        Ok(cell)
+    }
+
     /// The cells of a list, without references to them.
     pub fn cells(&self, first: Ptr) -> impl Iterator<Item = Ptr> {
         let non_nil = |cell: Ptr| (!cell.is_nil()).then_some(cell);

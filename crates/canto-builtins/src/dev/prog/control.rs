@@ -14,8 +14,9 @@ pub enum Request {
     KillGroup,
     /// `None` for a policy that does not exist.
     Exceptions(Option<Policy>),
-    /// `restricted` and `private`: one limit holds for all threads, and none can be debugged.
-    AlreadySo,
+    Private,
+    /// Has no effect, since one limit on memory holds for all threads.
+    Restricted,
 }
 
 impl Request {
@@ -31,7 +32,8 @@ impl Request {
                 return Ok(Request::Exceptions(Some(Policy::NotifyLeader)));
             }
             ["exceptions", _] => return Ok(Request::Exceptions(None)),
-            ["restricted" | "private"] => return Ok(Request::AlreadySo),
+            ["private"] => return Ok(Request::Private),
+            ["restricted"] => return Ok(Request::Restricted),
             [
                 "kill" | "killgrp" | "exceptions" | "restricted" | "private",
                 ..,
@@ -57,7 +59,8 @@ impl Request {
             }
             Request::Exceptions(_) if group.leader != target => return Err(Error::PERMISSION),
             Request::Exceptions(policy) => group.policy.set(policy.ok_or(Error::BAD_CONTROL)?),
-            Request::AlreadySo => {}
+            Request::Private => group.is_private.set(true),
+            Request::Restricted => {}
         }
         Ok(())
     }

@@ -3,9 +3,10 @@
 //! A file keeps neither its thread nor that thread's files alive.
 
 mod control;
+mod heap;
 mod report;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
 use canto_ns::{
@@ -23,6 +24,7 @@ const LETTER: char = 'p';
 const LISTING_BATCH: usize = 256;
 
 const EXITED: Error = Error::fixed("thread exited");
+const NO_DEBUGGER: Error = Error::fixed("stopping and stepping threads is not implemented");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -147,6 +149,8 @@ struct Entry {
     kind: Kind,
     /// For an open wait file.
     endings: OnceCell<Rc<WaitQueue>>,
+    /// For an open heap file.
+    query: Cell<Option<heap::Query>>,
 }
 
 impl Entry {
@@ -159,6 +163,7 @@ impl Entry {
             thread,
             kind: Kind::Directory,
             endings: OnceCell::new(),
+            query: Cell::new(None),
         })
     }
 
@@ -170,6 +175,7 @@ impl Entry {
             thread,
             kind,
             endings: OnceCell::new(),
+            query: Cell::new(None),
         }
     }
 
@@ -193,8 +199,8 @@ impl Entry {
         caller.check_access(&self.describe()?, mode)?;
         let file = self.file(self.kind);
         match self.kind {
-            Kind::DebugControl | Kind::Heap => {
-                return Err(Error::fixed("debugging is not implemented"));
+            Kind::DebugControl | Kind::Heap if self.thread()?.group().is_private.get() => {
+                return Err(Error::PERMISSION);
             }
             Kind::Wait => {
                 *self.thread()?.waiter.borrow_mut() =
@@ -229,6 +235,12 @@ impl Entry {
                     .await?
             }
             Kind::Stack => self.world.with_vm(move |vm| report::stack(vm, pid)).await?,
+            Kind::Heap => {
+                let query = self.query.get().ok_or(Error::BAD_CONTROL)?;
+                let answer = move |vm: &mut Vm| Ok(query.answer(&vm.heap));
+                self.world.with_vm(answer).await?
+            }
+            Kind::DebugControl => return Err(NO_DEBUGGER),
             Kind::Exception => {
                 self.world
                     .with_vm(move |vm| report::exception(vm, pid))
@@ -300,6 +312,12 @@ impl Node for Entry {
 
     fn write<'a>(&'a self, caller: &'a Process, _: u64, data: &'a [u8]) -> Op<'a, usize> {
         Box::pin(async move {
+            if self.kind == Kind::DebugControl {
+                return Err(NO_DEBUGGER);
+            } else if self.kind == Kind::Heap {
+                self.query.set(Some(heap::Query::parse(data)?));
+                return Ok(data.len());
+            }
             let request = control::Request::parse(data)?;
             let (target, writer) = (self.pid, Pid(caller.pid() as i32));
             self.world

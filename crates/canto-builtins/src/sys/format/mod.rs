@@ -6,7 +6,7 @@
 mod number;
 
 use std::borrow::Cow;
-use std::iter::{Peekable, repeat_n};
+use std::iter::repeat_n;
 use std::str::Chars;
 
 use canto_vm::builtin::{Call, Variadic};
@@ -69,31 +69,29 @@ struct Spec {
     big: bool,
 }
 
-/// Formats the arguments of a call, of which number `index` is the format.
-pub fn format(call: &Call, index: usize) -> Result<String, Trap> {
+/// Appends the arguments of a call, of which number `index` is the format.
+pub fn format(out: &mut String, call: &Call, index: usize) -> Result<(), Trap> {
     let arguments = &mut Arguments {
         vm: call,
         rest: call.variadic(),
     };
     let template = text_of(call, call.ptr(index), None);
     arguments.check_size(template.len())?;
-    let mut out = String::with_capacity(template.len() + 32);
-    let mut rest = template.chars().peekable();
-    while let Some(character) = rest.next() {
-        if character != '%' {
-            out.push(character);
-        } else if let Some((spec, verb)) = parse_spec(&mut rest, arguments)? {
-            convert(&mut out, spec, verb, arguments)?;
+    let mut rest = &*template;
+    while let Some(percent) = rest.bytes().position(|byte| byte == b'%') {
+        out.push_str(&rest[..percent]);
+        let mut directive = rest[percent + 1..].chars();
+        if let Some((spec, verb)) = parse_spec(&mut directive, arguments)? {
+            convert(out, spec, verb, arguments)?;
         }
+        rest = directive.as_str();
     }
-    Ok(out)
+    out.push_str(rest);
+    Ok(())
 }
 
 /// Reads up to and including a verb; `None` if the format ends first.
-fn parse_spec(
-    rest: &mut Peekable<Chars>,
-    arguments: &mut Arguments,
-) -> Result<Option<(Spec, char)>, Trap> {
+fn parse_spec(rest: &mut Chars, arguments: &mut Arguments) -> Result<Option<(Spec, char)>, Trap> {
     let mut spec = Spec::default();
     while let Some(character) = rest.next() {
         match character {
@@ -108,10 +106,9 @@ fn parse_spec(
             '0' if spec.width.is_none() => spec.zeros = true,
             '0'..='9' => {
                 let mut number = character as u32 - '0' as u32;
-                while let Some(digit) = rest.next_if(char::is_ascii_digit) {
-                    number = number
-                        .saturating_mul(10)
-                        .saturating_add(digit as u32 - '0' as u32);
+                while let Some(digit) = rest.clone().next().and_then(|next| next.to_digit(10)) {
+                    number = number.saturating_mul(10).saturating_add(digit);
+                    rest.next();
                 }
                 spec.take_number(number);
             }
@@ -149,19 +146,28 @@ impl Spec {
         }
     }
 
-    /// Appends `text`, taken to be `columns` wide, in a field of this width.
-    fn justify(self, out: &mut String, text: &str, columns: impl FnOnce() -> usize) {
-        let padding = self
-            .width
-            .map_or(0, |width| width.saturating_sub(columns()));
-        let (before, after) = if self.left {
-            (0, padding)
-        } else {
-            (padding, 0)
+    /// Appends what `write` does, taken to be `columns` wide, in a field of this width.
+    fn field(
+        self,
+        out: &mut String,
+        columns: impl FnOnce() -> usize,
+        write: impl FnOnce(&mut String),
+    ) {
+        let Some(width) = self.width else {
+            return write(out);
         };
-        out.extend(repeat_n(' ', before));
-        out.push_str(text);
-        out.extend(repeat_n(' ', after));
+        let padding = repeat_n(' ', width.saturating_sub(columns()));
+        if self.left {
+            write(out);
+            out.extend(padding);
+        } else {
+            out.extend(padding);
+            write(out);
+        }
+    }
+
+    fn justify(self, out: &mut String, text: &str, columns: impl FnOnce() -> usize) {
+        self.field(out, columns, |out| out.push_str(text));
     }
 
     /// Appends at most `precision` characters of `text`, justified.
@@ -202,8 +208,7 @@ fn convert(
         }
         'd' | 'o' | 'x' | 'X' => {
             arguments.check_size(out.len() + spec.precision.unwrap_or(0))?;
-            let text = number::integer(spec, verb, integer(spec, arguments)?);
-            spec.justify(out, &text, || text.len());
+            number::integer(out, spec, verb, integer(spec, arguments)?);
         }
         // Inferno shows a pointer's count and host type address; a program gets neither here.
         'H' => out.push_str(if arguments.word()? == -1 {
@@ -212,8 +217,7 @@ fn convert(
             "1.00000000"
         }),
         _ => {
-            let text = number::real(spec, verb, f64::from_bits(arguments.big()? as u64));
-            spec.justify(out, &text, || text.len());
+            number::real(out, spec, verb, f64::from_bits(arguments.big()? as u64));
         }
     }
     Ok(())

@@ -1,4 +1,7 @@
-//! The numeric verbs, up to but not including padding with spaces.
+//! The numeric verbs.
+
+use std::fmt::Write;
+use std::iter::repeat_n;
 
 use canto_dis::convert::real_to_string;
 
@@ -9,23 +12,45 @@ const DEFAULT_PRECISION: usize = 6;
 /// Inferno prints no more digits than this, whatever is asked.
 const MAX_PRECISION: usize = 20;
 
-pub fn integer(spec: Spec, verb: char, value: i64) -> String {
+/// Room for 64 bits in octal, with commas.
+const LONGEST_DIGITS: usize = 32;
+
+/// Writes digits at the end of `buffer`, and returns them.
+fn digits<const BASE: u64>(
+    buffer: &mut [u8; LONGEST_DIGITS],
+    mut rest: u64,
+    commas: bool,
+) -> &mut [u8] {
+    let mut start = buffer.len();
+    loop {
+        start -= 1;
+        if commas && start.is_multiple_of(4) {
+            buffer[start] = b',';
+            continue;
+        }
+        buffer[start] = b"0123456789abcdef"[(rest % BASE) as usize];
+        rest /= BASE;
+        if rest == 0 {
+            return &mut buffer[start..];
+        }
+    }
+}
+
+pub fn integer(out: &mut String, spec: Spec, verb: char, value: i64) {
     let negative = value < 0 && !spec.unsigned;
     let magnitude = if negative {
         value.unsigned_abs()
     } else {
         value as u64
     };
-    let mut digits = match verb {
-        'o' => format!("{magnitude:o}"),
-        'x' => format!("{magnitude:x}"),
-        'X' => format!("{magnitude:X}"),
-        _ => magnitude.to_string(),
+    let buffer = &mut [0; LONGEST_DIGITS];
+    let digits = match verb {
+        'd' => digits::<10>(buffer, magnitude, spec.commas),
+        'o' => digits::<8>(buffer, magnitude, spec.commas),
+        _ => digits::<16>(buffer, magnitude, spec.commas),
     };
-    if spec.commas {
-        for at in (1..digits.len().saturating_sub(2)).rev().step_by(3) {
-            digits.insert(at, ',');
-        }
+    if verb == 'X' {
+        digits.make_ascii_uppercase();
     }
     let mut zeros = spec.precision.unwrap_or(0).saturating_sub(digits.len());
     let sign = spec.sign(negative);
@@ -36,17 +61,39 @@ pub fn integer(spec: Spec, verb: char, value: i64) -> String {
         'o' if zeros == 0 && magnitude != 0 => "0",
         _ => "",
     };
+    let occupied = sign.len() + base.len() + digits.len();
     if spec.zeros && !spec.left {
-        let occupied = sign.len() + base.len() + digits.len();
         zeros = zeros.max(spec.width.unwrap_or(0).saturating_sub(occupied));
     }
-    if zeros + sign.len() + base.len() == 0 {
-        return digits;
-    }
-    [sign, base, &"0".repeat(zeros), &digits].concat()
+    spec.field(
+        out,
+        || occupied + zeros,
+        |out| {
+            if occupied + zeros > digits.len() {
+                out.extend([sign, base]);
+                out.extend(repeat_n('0', zeros));
+            }
+            out.extend(digits.iter().map(|&digit| char::from(digit & 0x7f)));
+        },
+    );
 }
 
-pub fn real(spec: Spec, verb: char, value: f64) -> String {
+pub fn real(out: &mut String, spec: Spec, verb: char, value: f64) {
+    let is_plain = spec.width == Some(0) && !(spec.plus || spec.space || spec.alternate);
+    if let Some(precision @ ..=MAX_PRECISION) = spec.precision
+        && verb == 'f'
+        && is_plain
+        && value.is_finite()
+    {
+        // Writing to a string cannot fail.
+        let _ = write!(out, "{value:.precision$}");
+    } else {
+        let text = real_text(spec, verb, value);
+        spec.justify(out, &text, || text.len());
+    }
+}
+
+fn real_text(spec: Spec, verb: char, value: f64) -> String {
     let precision = spec
         .precision
         .unwrap_or(DEFAULT_PRECISION)

@@ -345,6 +345,31 @@ impl Node for ConsFile {
         }
     }
 
+    fn read_now(&self, offset: u64, buffer: &mut [u8]) -> Option<usize> {
+        let is_next = self.kind == Kind::Stdin && offset == self.position.get();
+        let count = self
+            .console
+            .stdin
+            .host()
+            .filter(|_| is_next)?
+            .read_now(buffer)?;
+        self.position.set(offset.wrapping_add(count as u64));
+        Some(count)
+    }
+
+    fn write_now(&self, offset: u64, data: &[u8]) -> usize {
+        let stream = match self.kind {
+            Kind::Null => return data.len(),
+            _ if offset != self.position.get() => None,
+            Kind::Cons | Kind::Stdout => self.console.stdout.host(),
+            Kind::Stderr => self.console.stderr.host(),
+            _ => None,
+        };
+        let count = stream.map_or(0, |stream| stream.write_now(data));
+        self.position.update(|at| at.wrapping_add(count as u64));
+        count
+    }
+
     fn is_stream(&self) -> bool {
         self.standard().is_some() && self.redirection().is_none()
     }

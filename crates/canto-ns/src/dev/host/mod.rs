@@ -310,6 +310,20 @@ impl Node for HostFile {
         }
     }
 
+    fn read_now(&self, offset: u64, buffer: &mut [u8]) -> Option<usize> {
+        match &self.access {
+            Access::Direct(fd) => rustix::io::pread(fd, buffer, offset).ok(),
+            _ => None,
+        }
+    }
+
+    fn write_now(&self, offset: u64, data: &[u8]) -> usize {
+        match &self.access {
+            Access::Direct(fd) => rustix::io::pwrite(fd, data, offset).unwrap_or(0),
+            _ => 0,
+        }
+    }
+
     fn remove<'a>(self: Rc<Self>, caller: &'a Process) -> Op<'a, ()> {
         done(self.check_removable(caller).and_then(|()| self.unlink()))
     }
