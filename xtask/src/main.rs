@@ -8,6 +8,7 @@ mod conformance;
 mod inferno;
 mod process;
 mod table;
+mod typeset;
 mod workspace;
 
 use std::process::ExitCode;
@@ -29,12 +30,15 @@ enum Task {
     Bench(bench::Options),
     /// Compare canto with Inferno, and print the counts
     Conformance(conformance::Options),
+    /// Run Nanoweb's output through pdflatex
+    Typeset,
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => bench::run(options),
         Task::Conformance(options) => conformance::run(&options),
+        Task::Typeset => typeset::run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

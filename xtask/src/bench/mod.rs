@@ -7,6 +7,7 @@
 mod contest;
 mod kernels;
 mod library;
+mod lim;
 mod limits;
 mod shipped;
 mod startup;
@@ -28,6 +29,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("interp-kernels", kernels::run_interpreted),
     ("interp-shipped", shipped::run_interpreted),
     ("library", library::run),
+    ("lim", lim::run),
     ("startup", startup::run),
     ("limits", limits::run),
 ];

@@ -6,6 +6,7 @@
 mod assembly;
 mod commands;
 mod library;
+mod lim;
 mod opcodes;
 mod symbols;
 
@@ -22,6 +23,7 @@ const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
     ("commands", commands::run),
     ("library", library::run),
+    ("lim", lim::run),
     ("opcodes", opcodes::run),
     ("symbols", symbols::run),
 ];

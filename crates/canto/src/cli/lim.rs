@@ -5,10 +5,13 @@ use std::process::ExitCode;
 
 use canto_source::{Diagnostic, FileId, Format, SourceMap};
 
+use super::run::EngineName;
 use super::{Failure, Outcome, input, output};
+use crate::module::Lines;
+use crate::{Exit, Module, Run};
 
 /// The status for a static error and for an abort. Status 1 always means that `Main` failed.
-const TROUBLE: u8 = 2;
+pub const TROUBLE: u8 = 2;
 
 /// Run a LIM program, as a filter from standard input to standard output
 #[derive(clap::Parser)]
@@ -22,6 +25,10 @@ pub struct Args {
     /// Write a Dis module, which also runs on Inferno, instead of running the program
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// How to execute the code
+    #[arg(long, default_value = "auto", conflicts_with = "output")]
+    engine: EngineName,
 
     /// The program
     #[arg(value_name = "PROG.lim")]
@@ -39,13 +46,25 @@ fn compile_and_run(args: Args) -> Outcome {
         Err(errors) => return Ok(refuse(&sources, &errors)),
     };
     let Some(path) = args.output else {
-        return Err(Failure::usage("running is not implemented yet; use -o"));
+        return filter(module, Run::new().engine(args.engine.into()));
     };
     let bytes = module
         .write()
         .map_err(|error| Failure::new(format!("cannot write {}: {error}", path.display())))?;
     output::write_file(&path, &bytes)?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// Runs a compiled LIM program, which gives its own message if it fails or aborts.
+pub fn filter(module: canto_dis::Module, run: Run) -> Outcome {
+    let name = module.source.clone().unwrap_or_default();
+    let exit = Module::from_compiler(&name, module, Lines::Unknown)
+        .and_then(|module| run.no_network().run(&module))
+        .map_err(|error| Failure::from(error).with_status(TROUBLE))?;
+    Ok(ExitCode::from(match exit {
+        Exit::Failed(cause) if cause != canto_lim::FAILED => TROUBLE,
+        _ => exit.status(),
+    }))
 }
 
 pub fn read_source(path: &Path) -> Result<(SourceMap, FileId), Failure> {

@@ -14,6 +14,7 @@ mod lim;
 mod limbo;
 mod nanoweb;
 mod output;
+mod pplim;
 mod run;
 
 use std::process::ExitCode;
@@ -44,6 +45,8 @@ enum Command {
 
     Nanoweb(nanoweb::Args),
 
+    Pplim(pplim::Args),
+
     Completions(completions::Args),
 }
 
@@ -60,6 +63,8 @@ pub fn canto_main() -> ExitCode {
         Command::Lim(args) => lim::run(args),
 
         Command::Nanoweb(args) => nanoweb::run(args),
+
+        Command::Pplim(args) => pplim::run(args),
 
         Command::Completions(args) => completions::run(args),
     };

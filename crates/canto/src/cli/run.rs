@@ -66,13 +66,23 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum EngineName {
+pub enum EngineName {
     /// Interpret at first, and compile what gets hot
     Auto,
     /// Only interpret
     Interp,
     /// Compile every function when it is first entered
     Jit,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Engine {
+        match name {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Interp => Engine::Interpreter,
+            EngineName::Jit => Engine::Jit,
+        }
+    }
 }
 
 fn binding(text: &str) -> Result<(PathBuf, String), &'static str> {
@@ -111,13 +121,8 @@ fn heap_size(text: &str) -> Result<usize, String> {
 
 impl Args {
     fn settings(&self) -> Run {
-        let engine = match self.engine {
-            EngineName::Auto => Engine::Auto,
-            EngineName::Interp => Engine::Interpreter,
-            EngineName::Jit => Engine::Jit,
-        };
         let mut run = Run::new()
-            .engine(engine)
+            .engine(self.engine.into())
             .args(self.command[1..].iter().map(|word| word.to_string_lossy()));
         run = self.root.iter().fold(run, Run::root);
         run = self
