@@ -16,9 +16,14 @@ pub(crate) fn process(vm: &Vm) -> Process {
 
 /// A string as a system call sees it: up to its first NUL, and cut where it is too long to be valid.
 pub(crate) fn name(call: &Call, index: usize) -> String {
+    name_at(call, call.ptr(index))
+}
+
+/// As [`name`], for a string that is not an argument.
+pub(crate) fn name_at(vm: &Vm, string: Ptr) -> String {
     let mut text = String::new();
-    call.heap
-        .chars(call.ptr(index))
+    vm.heap
+        .chars(string)
         .write_to(&mut text, PATH_LENGTH + char::MAX_LEN_UTF8);
     text.truncate(before_nul(&text).len());
     text

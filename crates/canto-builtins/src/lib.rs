@@ -7,8 +7,11 @@
 #![forbid(unsafe_code)]
 
 mod call;
+mod crypto;
 mod dev;
 mod lengthy;
+mod loader;
+mod lookup;
 mod math;
 mod sys;
 mod thread;
@@ -25,7 +28,12 @@ type Answer = Result<Reply, Fault>;
 
 /// Makes every built-in module available to `load`.
 fn register_modules(vm: &mut Vm) {
+    vm.register("$Crypt", crypto::crypt);
+    vm.register("$IPints", crypto::ipints);
+    vm.register("$Keyring", crypto::keyring);
+    vm.register("$Loader", loader::module);
     vm.register("$Math", math::module);
+    vm.register("$Srv", lookup::module);
     vm.register("$Sys", sys::module);
 }
 

@@ -13,6 +13,7 @@ pub mod asm;
 pub mod convert;
 mod encoding;
 mod instruction;
+mod modes;
 mod module;
 mod opcode;
 mod read;

@@ -1,6 +1,6 @@
 //! Encodes a `.dis` file, refusing any number that the format would cut short.
 
-use crate::encoding::{MAGIC, MAX_NAME_SIZE, SIGNED_MAGIC, flag, item, mode};
+use crate::encoding::{MAGIC, MAX_NAME_SIZE, SIGNED_MAGIC, flag, item};
 use crate::{
     DataItem, DataValue, Entry, Handler, Instruction, MAX_FILE_SIZE, Module, Offset, Operand, Pc,
     Signature,
@@ -112,18 +112,8 @@ impl Writer {
 
     fn instruction(&mut self, pc: Pc, instruction: &Instruction) -> Result {
         let Instruction { op, src, mid, dst } = *instruction;
-        let mid_mode = match mid {
-            Operand::None => mode::MID_NONE,
-            Operand::Imm(value) if i16::try_from(value).is_ok() => mode::MID_IMM,
-            Operand::Fp(offset) if is_short(offset) => mode::MID_FP,
-            Operand::Mp(offset) if is_short(offset) => mode::MID_MP,
-            _ => return Err(WriteError::BadOperand(pc)),
-        };
-        let (Some(src_mode), Some(dst_mode)) = (address_mode(src), address_mode(dst)) else {
-            return Err(WriteError::BadOperand(pc));
-        };
-        self.0
-            .extend([op as u8, mid_mode << 6 | src_mode << 3 | dst_mode]);
+        let modes = instruction.modes().ok_or(WriteError::BadOperand(pc))?;
+        self.0.extend([op as u8, modes]);
         [mid, src, dst]
             .into_iter()
             .try_for_each(|operand| match operand {
@@ -230,24 +220,5 @@ impl Writer {
             n => return Err(WriteError::NumberTooLarge(n)),
         }
         Ok(())
-    }
-}
-
-fn is_short(offset: Offset) -> bool {
-    u16::try_from(offset.0).is_ok()
-}
-
-fn address_mode(operand: Operand) -> Option<u8> {
-    match operand {
-        Operand::None => Some(mode::NONE),
-        Operand::Imm(_) => Some(mode::IMM),
-        Operand::Fp(_) => Some(mode::FP),
-        Operand::Mp(_) => Some(mode::MP),
-        Operand::FpIndirect { base, field } => {
-            (is_short(base) && is_short(field)).then_some(mode::FP_INDIRECT)
-        }
-        Operand::MpIndirect { base, field } => {
-            (is_short(base) && is_short(field)).then_some(mode::MP_INDIRECT)
-        }
     }
 }

@@ -3,6 +3,7 @@
 //! An instance is its module data and nothing more. A handle is a reference to that data and the
 //! [`FunctionId`] of each import.
 
+mod assembled;
 mod instance;
 mod link;
 mod loaded;
