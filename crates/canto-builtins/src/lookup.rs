@@ -30,14 +30,19 @@ pub(crate) fn module() -> BuiltinModule {
 
 /// Each address and port that `network!host!service` stands for.
 async fn translate(process: &Process, query: [&str; 3]) -> Result<Vec<(String, String)>> {
-    let server = process.open_file(CONNECTION_SERVER, OpenMode::READ_WRITE).await?;
+    let server = process
+        .open_file(CONNECTION_SERVER, OpenMode::READ_WRITE)
+        .await?;
     server.write(process, query.join("!").as_bytes()).await?;
     let mut found = Vec::new();
     loop {
         let offset = found.len() as u64;
         let line = server.read_at(process, offset, LONGEST_TRANSLATION).await?;
         let line = String::from_utf8_lossy(&line);
-        match line.split_once(' ').and_then(|(_, place)| place.split_once('!')) {
+        match line
+            .split_once(' ')
+            .and_then(|(_, place)| place.split_once('!'))
+        {
             Some((address, port)) => found.push((address.to_owned(), port.to_owned())),
             None => return Ok(found),
         }
@@ -49,7 +54,10 @@ fn addresses(call: &mut Call) -> Answer {
     system_call(call, Value::Nil, async move |process| {
         let found = translate(process, ["tcp", &host, "1"]).await?.into_iter();
         let found = found.filter(|(address, _)| address != "*");
-        Ok(Value::List("p", found.map(|(address, _)| address.into()).collect()))
+        Ok(Value::List(
+            "p",
+            found.map(|(address, _)| address.into()).collect(),
+        ))
     })
 }
 

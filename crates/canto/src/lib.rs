@@ -34,6 +34,7 @@ pub mod cli;
 mod error;
 mod module;
 mod no_compiler;
+mod remote;
 mod run;
 
 pub use error::Error;

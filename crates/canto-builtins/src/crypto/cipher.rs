@@ -44,10 +44,18 @@ pub(super) fn functions() -> Vec<Builtin> {
         Builtin::new("rc4skip", 0, "pw", "", |call| rc4_seek(call, 1)),
     ];
     functions.extend(setups.map(|(name, algorithm)| {
-        Builtin::new(name, 0 /*aessetup*/, "pp", "p", move |call| setup(call, algorithm))
+        Builtin::new(
+            name,
+            0, /*aessetup*/
+            "pp",
+            "p",
+            move |call| setup(call, algorithm),
+        )
     }));
     functions.extend(ciphers.map(|(name, algorithm, mode)| {
-        Builtin::new(name, 0 /*aescbc*/, "ppww", "", move |call| blocks(call, algorithm, mode))
+        Builtin::new(name, 0 /*aescbc*/, "ppww", "", move |call| {
+            blocks(call, algorithm, mode)
+        })
     }));
     functions
 }

@@ -31,7 +31,9 @@ fn generate(call: &mut Call) -> Answer {
         return Ok(Value::Nil.into());
     };
     let bits = bit_count(call, 1);
-    Pick.generate(call, move |cancel| SecretKey::generate(algorithm, bits, Rounds::DEFAULT, cancel))
+    Pick.generate(call, move |cancel| {
+        SecretKey::generate(algorithm, bits, Rounds::DEFAULT, cancel)
+    })
 }
 
 fn public_half(call: &mut Call) -> Answer {

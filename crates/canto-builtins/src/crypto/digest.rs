@@ -28,11 +28,17 @@ pub(super) fn functions() -> Vec<Builtin> {
     ];
     let mut functions = vec![
         Builtin::new("DigestState.copy", 0, "p", "p", copy),
-        Builtin::new("hmac_md5", 0, "pwppp", "p", |call| keyed(call, Digest::hmac_md5)),
-        Builtin::new("hmac_sha1", 0, "pwppp", "p", |call| keyed(call, Digest::hmac_sha1)),
+        Builtin::new("hmac_md5", 0, "pwppp", "p", |call| {
+            keyed(call, Digest::hmac_md5)
+        }),
+        Builtin::new("hmac_sha1", 0, "pwppp", "p", |call| {
+            keyed(call, Digest::hmac_sha1)
+        }),
     ];
     functions.extend(plain.map(|(name, hash)| {
-        Builtin::new(name, 0 /*sha1*/, "pwpp", "p", move |call| digest(call, Digest::new(hash), 2))
+        Builtin::new(name, 0 /*sha1*/, "pwpp", "p", move |call| {
+            digest(call, Digest::new(hash), 2)
+        })
     }));
     functions
 }

@@ -33,7 +33,11 @@ pub(crate) fn crypt() -> BuiltinModule {
 }
 
 pub(crate) fn keyring() -> BuiltinModule {
-    let shared = [integer::functions(), digest::functions(), cipher::functions()];
+    let shared = [
+        integer::functions(),
+        digest::functions(),
+        cipher::functions(),
+    ];
     module("Keyring", shared.into_iter().chain(keyring::functions()))
 }
 

@@ -33,7 +33,10 @@ impl Style {
     fn algorithm(self, vm: &mut Vm, object: Ptr) -> Result<Algorithm, Trap> {
         let tag = vm.fields(object, "w")?.word(0);
         match self {
-            Style::Pick => Algorithm::ALL.get(tag as usize).copied().ok_or(Trap::LookAlike),
+            Style::Pick => Algorithm::ALL
+                .get(tag as usize)
+                .copied()
+                .ok_or(Trap::LookAlike),
             Style::Plain(algorithm) => Ok(algorithm),
         }
     }
@@ -41,7 +44,9 @@ impl Style {
     fn pointers(self, vm: &mut Vm, object: Ptr, count: usize) -> Result<Vec<Ptr>, Trap> {
         let layout = self.layout(count);
         let fields = vm.fields(object, layout)?;
-        Ok((layout.len() - count..layout.len()).map(|index| fields.ptr(index)).collect())
+        Ok((layout.len() - count..layout.len())
+            .map(|index| fields.ptr(index))
+            .collect())
     }
 
     /// A public key or a signature.
@@ -67,7 +72,10 @@ impl Style {
         let layout = self.layout(usize::from(first.is_some()) + numbers.len());
         let tag = matches!(self, Style::Pick).then_some(Value::Word(algorithm as i32));
         let numbers = numbers.iter().cloned().map(integer::value);
-        Value::Record(layout, tag.into_iter().chain(first).chain(numbers).collect())
+        Value::Record(
+            layout,
+            tag.into_iter().chain(first).chain(numbers).collect(),
+        )
     }
 
     fn value(self, thing: &impl Numbers) -> Value {
@@ -98,7 +106,9 @@ impl Style {
     pub fn generate_rsa(self, call: &mut Call) -> Answer {
         let (bits, exponent_bits) = (bit_count(call, 0), bit_count(call, 1));
         let rounds = Rounds::new(call.word(2));
-        self.generate(call, move |cancel| rsa::generate(bits, exponent_bits, rounds, cancel))
+        self.generate(call, move |cancel| {
+            rsa::generate(bits, exponent_bits, rounds, cancel)
+        })
     }
 
     pub fn generate_elgamal(self, call: &mut Call) -> Answer {
@@ -124,7 +134,9 @@ impl Style {
         let job = move |cancel: &_| rsa::fill(numbers, cancel);
         compute(call, true, job, move |_, key| match key {
             Ok(key) => Ok(self.secret_value(&key).into()),
-            Err(error @ Error::InconsistentRsaKey(_)) => Ok(Reply::Error(Value::Nil, error.to_string())),
+            Err(error @ Error::InconsistentRsaKey(_)) => {
+                Ok(Reply::Error(Value::Nil, error.to_string()))
+            }
             Err(error) => Err(raised(error)),
         })
     }
@@ -164,5 +176,8 @@ impl Style {
 }
 
 fn naturals(vm: &Vm, objects: &[Ptr]) -> Result<Vec<BigUint>, Fault> {
-    objects.iter().map(|&object| integer::natural(vm, object)).collect()
+    objects
+        .iter()
+        .map(|&object| integer::natural(vm, object))
+        .collect()
 }

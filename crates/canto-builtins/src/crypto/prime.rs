@@ -16,9 +16,15 @@ pub(super) fn functions() -> Vec<Builtin> {
     vec![
         Builtin::new("DSAprimes", 0, "", "ppp", dsa_primes),
         Builtin::new("IPint.random", 0, "w", "p", |call| integer::random(call, 0)),
-        Builtin::new("genprime", 0, "ww", "p", |call| generate(call, prime::generate, integer::value)),
-        Builtin::new("gensafeprime", 0, "ww", "pp", |call| generate(call, prime::generate_safe, integer::pair)),
-        Builtin::new("genstrongprime", 0, "ww", "p", |call| generate(call, prime::generate_strong, integer::value)),
+        Builtin::new("genprime", 0, "ww", "p", |call| {
+            generate(call, prime::generate, integer::value)
+        }),
+        Builtin::new("gensafeprime", 0, "ww", "pp", |call| {
+            generate(call, prime::generate_safe, integer::pair)
+        }),
+        Builtin::new("genstrongprime", 0, "ww", "p", |call| {
+            generate(call, prime::generate_strong, integer::value)
+        }),
         Builtin::new("probably_prime", 0, "pw", "w", probably_prime),
     ]
 }
@@ -27,7 +33,8 @@ fn probably_prime(call: &mut Call) -> Answer {
     let (number, rounds) = (integer::number(call, call.ptr(0))?, call.word(1));
     let is_long = number.bits() > SHORT_BITS || rounds > FEW_ROUNDS;
     let job = move |cancel: &_| {
-        Ok(*number > BigInt::ZERO && prime::is_probable(number.magnitude(), Rounds::new(rounds), cancel)?)
+        Ok(*number > BigInt::ZERO
+            && prime::is_probable(number.magnitude(), Rounds::new(rounds), cancel)?)
     };
     calculate(call, is_long, job, Value::from)
 }
@@ -38,14 +45,24 @@ fn generate<T: Send + 'static>(
     value: fn(T) -> Value,
 ) -> Answer {
     let (bits, rounds) = (bit_count(call, 0), Rounds::new(call.word(1)));
-    calculate(call, true, move |cancel| search(bits, rounds, cancel), value)
+    calculate(
+        call,
+        true,
+        move |cancel| search(bits, rounds, cancel),
+        value,
+    )
 }
 
 fn dsa_primes(call: &mut Call) -> Answer {
-    calculate(call, true, prime::generate_dsa, |DsaPrimes { p, q, seed }| {
-        let [q, p] = [q, p].map(|prime: BigUint| integer::value(prime));
-        Value::Tuple(vec![q, p, seed.to_vec().into()])
-    })
+    calculate(
+        call,
+        true,
+        prime::generate_dsa,
+        |DsaPrimes { p, q, seed }| {
+            let [q, p] = [q, p].map(|prime: BigUint| integer::value(prime));
+            Value::Tuple(vec![q, p, seed.to_vec().into()])
+        },
+    )
 }
 
 pub(super) fn dhparams(call: &mut Call) -> Answer {

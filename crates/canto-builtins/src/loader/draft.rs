@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use canto_dis::{Entry, Instruction, MAX_FILE_SIZE, MAX_TYPE_SIZE, Module, Pc, TypeDescriptor, TypeId};
+use canto_dis::{
+    Entry, Instruction, MAX_FILE_SIZE, MAX_TYPE_SIZE, Module, Pc, TypeDescriptor, TypeId,
+};
 use canto_vm::builtin::{Call, Reply, Root, Value};
 use canto_vm::{Fault, Program};
 
@@ -60,7 +62,10 @@ impl From<canto_vm::Trap> for Failure {
     }
 }
 
-fn attempt<T: Into<Value>>(failed: impl Into<Value>, work: impl FnOnce() -> Result<T, Failure>) -> Answer {
+fn attempt<T: Into<Value>>(
+    failed: impl Into<Value>,
+    work: impl FnOnce() -> Result<T, Failure>,
+) -> Answer {
     match work() {
         Ok(value) => Ok(Reply::Value(value.into())),
         Err(Failure::Refused(reason)) => Ok(Reply::Error(failed.into(), reason)),
@@ -72,7 +77,9 @@ fn draft(call: &Call) -> Result<Rc<Shared>, Failure> {
     if call.ptr(0).is_nil() {
         return Err("nil mp".into());
     }
-    call.heap.attachment(call.ptr(0)).ok_or("need newmod".into())
+    call.heap
+        .attachment(call.ptr(0))
+        .ok_or("need newmod".into())
 }
 
 /// The size that is argument `index`, with the map that follows it.
@@ -80,7 +87,9 @@ fn layout(call: &Call, index: usize) -> Result<TypeDescriptor, Failure> {
     let size = call.word(index) as u32;
     if size > MAX_TYPE_SIZE {
         let limit = MAX_TYPE_SIZE >> 20;
-        return Err(Failure::Refused(format!("bad size: the limit is {limit} MiB")));
+        return Err(Failure::Refused(format!(
+            "bad size: the limit is {limit} MiB"
+        )));
     }
     let map = call.bytes(index + 1);
     let (map, excess) = map.split_at(map.len().min(size.div_ceil(32) as usize));
@@ -170,7 +179,9 @@ pub(super) fn export(call: &mut Call) -> Answer {
             return Err("bad pc".into());
         }
         let index = u16::try_from(call.word(1)).ok();
-        let index = index.filter(|&index| index < draft.functions).ok_or("bad idx")?;
+        let index = index
+            .filter(|&index| index < draft.functions)
+            .ok_or("bad idx")?;
         let program = draft.verified().map_err(Failure::Refused)?;
         call.link_function(handle, index, &program, entry)?;
         Ok(0)
@@ -182,7 +193,10 @@ pub(super) fn compile(call: &mut Call) -> Answer {
         let handle = call.ptr(0);
         // A module that was loaded from a file has been verified already.
         if handle.is_nil() || call.heap.attachment::<Shared>(handle).is_some() {
-            draft(call)?.borrow_mut().verified().map_err(Failure::Refused)?;
+            draft(call)?
+                .borrow_mut()
+                .verified()
+                .map_err(Failure::Refused)?;
         }
         Ok(0)
     })

@@ -18,7 +18,12 @@ pub(super) fn encode(instruction: &Instruction) -> Value {
             field.0 << 16 | base.0
         }
     });
-    Value::Tuple(fields.into_iter().chain(operands.map(Value::Word)).collect())
+    Value::Tuple(
+        fields
+            .into_iter()
+            .chain(operands.map(Value::Word))
+            .collect(),
+    )
 }
 
 pub(super) fn decode(fields: &Fields) -> Option<Instruction> {

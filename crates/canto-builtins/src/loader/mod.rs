@@ -60,9 +60,16 @@ fn layouts(module: &Module) -> Value {
 /// Last to first, as Inferno gives them.
 fn links(module: &Module) -> Value {
     let links = module.links.iter().rev().map(|link| {
-        let (pc, frame) = link.entry.map_or((-1, -1), |entry| (entry.pc.0 as i32, entry.frame.0 as i32));
+        let (pc, frame) = link
+            .entry
+            .map_or((-1, -1), |entry| (entry.pc.0 as i32, entry.frame.0 as i32));
         let signature = link.signature.0 as i32;
-        Value::Tuple(vec![link.name.as_str().into(), signature.into(), pc.into(), frame.into()])
+        Value::Tuple(vec![
+            link.name.as_str().into(),
+            signature.into(),
+            pc.into(),
+            frame.into(),
+        ])
     });
     Value::Array("pwww", links.collect())
 }

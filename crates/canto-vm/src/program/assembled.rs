@@ -38,11 +38,16 @@ impl Vm {
         bytes: usize,
     ) -> Result<Root, Trap> {
         let size = handle::FUNCTIONS as u32 + 4 * u32::from(count);
-        let ty = self.heap.types.intern(Kind::Native, size, &[handle::DATA as u32]);
+        let ty = self
+            .heap
+            .types
+            .intern(Kind::Native, size, &[handle::DATA as u32]);
         let module = self.retrying(|vm| vm.heap.new_record(ty))?;
         let root = self.port.adopt(module);
         self.heap.assign(module.field(handle::DATA), data);
-        self.heap.memory.set(module.field(handle::LEN), u32::from(count));
+        self.heap
+            .memory
+            .set(module.field(handle::LEN), u32::from(count));
         self.heap.attach(module, state, bytes).map(|()| root)
     }
 

@@ -8,8 +8,11 @@ mod asm;
 mod completions;
 mod disasm;
 mod doc;
+mod export;
 mod failure;
 mod input;
+mod keygen;
+mod keys;
 mod lim;
 mod limbo;
 mod nanoweb;
@@ -41,6 +44,10 @@ enum Command {
 
     Doc(doc::Args),
 
+    Export(export::Args),
+
+    Keygen(keygen::Args),
+
     Lim(lim::Args),
 
     Nanoweb(nanoweb::Args),
@@ -59,6 +66,10 @@ pub fn canto_main() -> ExitCode {
         Command::Disasm(args) => disasm::run(args),
 
         Command::Doc(args) => doc::run(args),
+
+        Command::Export(args) => export::run(args),
+
+        Command::Keygen(args) => keygen::run(args),
 
         Command::Lim(args) => lim::run(args),
 

@@ -6,8 +6,10 @@ use std::process::ExitCode;
 
 use canto_vm::MAX_HEAP_LIMIT;
 
+use super::keys::Security;
 use super::{Failure, Outcome, output};
 use crate::error::ErrorKind;
+use crate::remote::{Address, Mounts};
 use crate::run::Session;
 use crate::{Engine, Error, Run};
 
@@ -27,6 +29,13 @@ pub struct Args {
     /// Show a host directory at PATH; may be repeated
     #[arg(long, value_name = "HOSTDIR:PATH", value_parser = binding)]
     bind: Vec<(PathBuf, String)>,
+
+    /// Show the tree of the 9P server at ADDR (HOST:PORT or tcp!HOST!PORT) at PATH; may be repeated
+    #[arg(long, value_name = "ADDR:PATH", value_parser = mounting)]
+    mount: Vec<(Address, String)>,
+
+    #[command(flatten)]
+    security: Security,
 
     /// Remove the network
     #[arg(long)]
@@ -94,6 +103,13 @@ fn binding(text: &str) -> Result<(PathBuf, String), &'static str> {
     }
 }
 
+fn mounting(text: &str) -> Result<(Address, String), &'static str> {
+    let (address, path) = text
+        .split_once(":/")
+        .ok_or("expected ADDR:PATH, where PATH begins with /")?;
+    Ok((address.parse()?, format!("/{path}")))
+}
+
 fn heap_size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let shift = match unit
@@ -120,6 +136,17 @@ fn heap_size(text: &str) -> Result<usize, String> {
 }
 
 impl Args {
+    fn mounts(&self) -> Result<Mounts, Failure> {
+        match (self.mount.is_empty(), self.security.is_given()) {
+            (true, false) => Ok(Mounts::default()),
+            (true, true) => Err(Failure::usage("--key and --no-auth are for --mount")),
+            (false, _) => Ok(Mounts {
+                trees: self.mount.clone(),
+                credentials: self.security.credentials()?,
+            }),
+        }
+    }
+
     fn settings(&self) -> Run {
         let mut run = Run::new()
             .engine(self.engine.into())
@@ -143,7 +170,9 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let session = Session::boot(args.settings())?;
+    let mut settings = args.settings();
+    settings.mounts = args.mounts()?;
+    let session = Session::boot(settings)?;
     let module = match session.open(Path::new(&args.command[0])) {
         Err(error) if error.kind == ErrorKind::Compile => {
             output::write_stderr(&format!("{error}\n"));

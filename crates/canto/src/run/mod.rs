@@ -76,6 +76,7 @@ pub struct Run {
     include_dirs: Vec<String>,
     engine: Engine,
     stopper: Stopper,
+    pub(crate) mounts: crate::remote::Mounts,
     pub(crate) vm: canto_vm::Config,
 }
 

@@ -27,6 +27,8 @@ pub struct Session {
     pub process: Process,
     /// Last, so that files are closed while their servers can still be told.
     kernel: Running,
+    /// Holds the connections to mounted servers.
+    _network: Running,
 }
 
 struct Running(Kernel);
@@ -41,6 +43,7 @@ impl Session {
     pub fn boot(run: Run) -> Result<Session, Error> {
         let reactor =
             Reactor::new().map_err(|error| Error::other(format!("cannot start: {error}")))?;
+        let network = Running(Kernel::new(reactor.clone()));
         let kernel = Running(Kernel::new(reactor));
         let config = Config {
             root: run.root,
@@ -66,6 +69,9 @@ impl Session {
                 format!("cannot build the name space: {error}"),
             )
         })?;
+        run.mounts
+            .attach(&process, &network.0)
+            .map_err(|error| Error::new(ErrorKind::Usage, error))?;
         let Run {
             arguments,
             include_dirs,
@@ -83,6 +89,7 @@ impl Session {
             world,
             process,
             kernel,
+            _network: network,
         })
     }
 

@@ -138,11 +138,17 @@ fn write_key_file(call: &mut Call) -> Answer {
 
 /// An existing file keeps its permissions, and a served one may allow neither of the first two ways.
 async fn open_for_key(process: &Process, path: &str) -> Outcome<File> {
-    if let Ok(file) = process.open_file(path, OpenMode::WRITE | OpenMode::TRUNCATE).await {
+    if let Ok(file) = process
+        .open_file(path, OpenMode::WRITE | OpenMode::TRUNCATE)
+        .await
+    {
         return Ok(file);
     }
     match process.create_file(path, OpenMode::WRITE, 0o600).await {
         Ok(file) => Ok(file),
-        Err(error) => process.open_file(path, OpenMode::WRITE).await.or(Err(error)),
+        Err(error) => process
+            .open_file(path, OpenMode::WRITE)
+            .await
+            .or(Err(error)),
     }
 }

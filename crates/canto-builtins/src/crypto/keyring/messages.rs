@@ -24,10 +24,18 @@ pub(super) fn functions() -> Vec<Builtin> {
     vec![
         Builtin::new("getbytearray", 0, "p", "pp", |call| get(call, Value::Bytes)),
         Builtin::new("getmsg", 0, "p", "p", receive),
-        Builtin::new("getstring", 0, "p", "pp", |call| get(call, |bytes| text(&bytes))),
-        Builtin::new("putbytearray", 0, "ppw", "w", |call| put(call, DATA, prefix(call)?)),
-        Builtin::new("puterror", 0, "pp", "w", |call| put(call, ERROR, name(call, 1).into())),
-        Builtin::new("putstring", 0, "pp", "w", |call| put(call, DATA, name(call, 1).into())),
+        Builtin::new("getstring", 0, "p", "pp", |call| {
+            get(call, |bytes| text(&bytes))
+        }),
+        Builtin::new("putbytearray", 0, "ppw", "w", |call| {
+            put(call, DATA, prefix(call)?)
+        }),
+        Builtin::new("puterror", 0, "pp", "w", |call| {
+            put(call, ERROR, name(call, 1).into())
+        }),
+        Builtin::new("putstring", 0, "pp", "w", |call| {
+            put(call, DATA, name(call, 1).into())
+        }),
         Builtin::new("senderrmsg", 0, "pp", "w", send_error),
         Builtin::new("sendmsg", 0, "ppw", "w", send),
     ]
@@ -66,7 +74,9 @@ fn send(call: &mut Call) -> Answer {
 fn send_error(call: &mut Call) -> Answer {
     let (link, text) = (link(call), name(call, 1));
     system_call(call, -1, async move |_| {
-        message::send_error(&link?, &text).await.map_err(Error::new)?;
+        message::send_error(&link?, &text)
+            .await
+            .map_err(Error::new)?;
         Ok(0)
     })
 }

@@ -21,9 +21,13 @@ pub(super) fn functions() -> [Vec<Builtin>; 5] {
         Builtin::new("DSAsk.gen", 0, "p", "p", |call| DSA.generate_dsa(call)),
         Builtin::new("DSAsk.sign", 0, "pp", "p", |call| DSA.sign(call)),
         Builtin::new("EGpk.verify", 0, "ppp", "w", |call| ELGAMAL.verify(call)),
-        Builtin::new("EGsk.gen", 0, "ww", "p", |call| ELGAMAL.generate_elgamal(call)),
+        Builtin::new("EGsk.gen", 0, "ww", "p", |call| {
+            ELGAMAL.generate_elgamal(call)
+        }),
         Builtin::new("EGsk.sign", 0, "pp", "p", |call| ELGAMAL.sign(call)),
-        Builtin::new("IPint.random", 0, "ww", "p", |call| integer::random(call, 1)),
+        Builtin::new("IPint.random", 0, "ww", "p", |call| {
+            integer::random(call, 1)
+        }),
         Builtin::new("RSApk.encrypt", 0, "pp", "p", |call| RSA.encrypt(call)),
         Builtin::new("RSApk.verify", 0, "ppp", "w", |call| RSA.verify(call)),
         Builtin::new("RSAsk.decrypt", 0, "pp", "p", |call| RSA.decrypt(call)),

@@ -18,14 +18,24 @@ const CERTIFICATE: &str = "pppw";
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("certtoattr", 0, "p", "p", |call| show(call, Certificate::to_attributes)),
-        Builtin::new("certtostr", 0, "p", "p", |call| show(call, Certificate::to_text)),
-        Builtin::new("pktoattr", 0, "p", "p", |call| show(call, Public::to_attributes)),
+        Builtin::new("certtoattr", 0, "p", "p", |call| {
+            show(call, Certificate::to_attributes)
+        }),
+        Builtin::new("certtostr", 0, "p", "p", |call| {
+            show(call, Certificate::to_text)
+        }),
+        Builtin::new("pktoattr", 0, "p", "p", |call| {
+            show(call, Public::to_attributes)
+        }),
         Builtin::new("pktostr", 0, "p", "p", |call| show(call, Public::to_text)),
-        Builtin::new("sktoattr", 0, "p", "p", |call| show(call, Secret::to_attributes)),
+        Builtin::new("sktoattr", 0, "p", "p", |call| {
+            show(call, Secret::to_attributes)
+        }),
         Builtin::new("sktopk", 0, "p", "p", public_half),
         Builtin::new("sktostr", 0, "p", "p", |call| show(call, Secret::to_text)),
-        Builtin::new("strtocert", 0, "p", "p", |call| parse(call, Certificate::parse)),
+        Builtin::new("strtocert", 0, "p", "p", |call| {
+            parse(call, Certificate::parse)
+        }),
         Builtin::new("strtopk", 0, "p", "p", |call| parse(call, Public::parse)),
         Builtin::new("strtosk", 0, "p", "p", |call| parse(call, Secret::parse)),
     ]
@@ -86,10 +96,16 @@ impl Object for Certificate {
 
 fn numbers<T: Clone + 'static>(vm: &Vm, object: Ptr, complaint: &str) -> Result<T, Fault> {
     let numbers = vm.heap.attachment(object);
-    numbers.map(Rc::unwrap_or_clone).ok_or_else(|| look_alike(complaint))
+    numbers
+        .map(Rc::unwrap_or_clone)
+        .ok_or_else(|| look_alike(complaint))
 }
 
-fn read_key<K: Clone + 'static>(vm: &mut Vm, object: Ptr, complaint: &str) -> Result<Owned<K>, Fault> {
+fn read_key<K: Clone + 'static>(
+    vm: &mut Vm,
+    object: Ptr,
+    complaint: &str,
+) -> Result<Owned<K>, Fault> {
     let key = numbers(vm, object, complaint)?;
     let owner = vm.fields(object, KEY)?.ptr(1);
     Ok(Owned {
@@ -100,8 +116,14 @@ fn read_key<K: Clone + 'static>(vm: &mut Vm, object: Ptr, complaint: &str) -> Re
 
 /// An object with `numbers` hidden in it. Its fields are a `ref SigAlg`, and then these.
 fn hiding(numbers: impl Numbers + 'static, layout: &'static str, mut fields: Vec<Value>) -> Value {
-    fields.insert(0, Value::Record("p", vec![numbers.algorithm().name().into()]));
-    let sizes = numbers.numbers().iter().map(|number| size_of_val(number) + number.bits() as usize / 8);
+    fields.insert(
+        0,
+        Value::Record("p", vec![numbers.algorithm().name().into()]),
+    );
+    let sizes = numbers
+        .numbers()
+        .iter()
+        .map(|number| size_of_val(number) + number.bits() as usize / 8);
     let bytes = sizes.sum();
     Value::object(layout, fields, Rc::new(numbers), bytes)
 }
@@ -111,7 +133,9 @@ fn show<T: Object>(call: &mut Call, text: fn(&T) -> String) -> Answer {
 }
 
 fn parse<T: Object>(call: &mut Call, parse: fn(&str) -> Option<T>) -> Answer {
-    Ok(parse(&name(call, 0)).map_or(Value::Nil, T::into_value).into())
+    Ok(parse(&name(call, 0))
+        .map_or(Value::Nil, T::into_value)
+        .into())
 }
 
 fn public_half(call: &mut Call) -> Answer {
