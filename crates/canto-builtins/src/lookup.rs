@@ -17,10 +17,10 @@ const LONGEST_TRANSLATION: usize = 256;
 
 pub(crate) fn module() -> BuiltinModule {
     let functions = vec![
-        Builtin::new("init", 0, "", "", |_| Ok(Value::NONE.into())),
-        Builtin::new("ipa2h", 0, "p", "p", names),
-        Builtin::new("iph2a", 0, "p", "p", addresses),
-        Builtin::new("ipn2p", 0, "pp", "p", port),
+        Builtin::new("init", 0x9cd71c5e, "", "", |_| Ok(Value::NONE.into())),
+        Builtin::new("ipa2h", 0xaf4c19dd, "p", "p", names),
+        Builtin::new("iph2a", 0xaf4c19dd, "p", "p", addresses),
+        Builtin::new("ipn2p", 0xea1a6969, "pp", "p", port),
     ];
     BuiltinModule {
         name: "Srv",

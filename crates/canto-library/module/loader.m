@@ -5,7 +5,7 @@ Nilmod: module
 
 # Examines loaded modules, and builds new ones from Dis instructions.
 #
-# A function that fails returns nil or -1, and sets the error string.
+# A function that fails returns nil or -1, and sets the error string. A built-in module cannot be examined.
 Loader: module
 {
 	PATH:	con "$Loader";
@@ -33,8 +33,8 @@ Loader: module
 	{
 		name:	string;
 		sig:	int;	# the hash of its type
-		pc:	int;	# the index of its first instruction; -1 in a built-in module
-		tdesc:	int;	# the index of its frame's layout; -1 in a built-in module
+		pc:	int;	# the index of its first instruction; -1 for exported data
+		tdesc:	int;	# the index of its frame's layout; -1 for exported data
 	};
 
 	# Stands for an object of any layout.
@@ -57,6 +57,7 @@ Loader: module
 	# Adds a layout to a module from newmod, and returns its index.
 	tnew:	fn(mp: Nilmod, size: int, map: array of byte): int;
 	# Makes function idx of mp start at instruction pc, with a frame of layout tdesc. Returns 0.
+	# Every layout that the instructions name must have been added.
 	ext:	fn(mp: Nilmod, idx, pc: int, tdesc: int): int;
 	# Checks that mp is complete and well formed, and returns 0. flag is ignored: code is compiled when it gets hot.
 	compile:	fn(mp: Nilmod, flag: int): int;

@@ -38,22 +38,18 @@ pub(super) fn functions() -> Vec<Builtin> {
         ("ideaecb", Idea, Mode::Ecb),
     ];
     let mut functions = vec![
-        Builtin::new("rc4", 0, "ppw", "", rc4),
-        Builtin::new("rc4back", 0, "pw", "", |call| rc4_seek(call, -1)),
-        Builtin::new("rc4setup", 0, "p", "p", rc4_setup),
-        Builtin::new("rc4skip", 0, "pw", "", |call| rc4_seek(call, 1)),
+        Builtin::new("rc4", 0xd051c505, "ppw", "", rc4),
+        Builtin::new("rc4back", 0x3643caf7, "pw", "", |call| rc4_seek(call, -1)),
+        Builtin::new("rc4setup", 0x6fa90725, "p", "p", rc4_setup),
+        Builtin::new("rc4skip", 0x3643caf7, "pw", "", |call| rc4_seek(call, 1)),
     ];
     functions.extend(setups.map(|(name, algorithm)| {
-        Builtin::new(
-            name,
-            0, /*aessetup*/
-            "pp",
-            "p",
-            move |call| setup(call, algorithm),
-        )
+        Builtin::new(name, 0x44452583, "pp", "p", move |call| {
+            setup(call, algorithm)
+        })
     }));
     functions.extend(ciphers.map(|(name, algorithm, mode)| {
-        Builtin::new(name, 0 /*aescbc*/, "ppww", "", move |call| {
+        Builtin::new(name, 0x0ac616ba, "ppww", "", move |call| {
             blocks(call, algorithm, mode)
         })
     }));

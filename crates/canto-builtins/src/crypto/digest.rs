@@ -27,16 +27,16 @@ pub(super) fn functions() -> Vec<Builtin> {
         ("sha512", Hash::Sha512),
     ];
     let mut functions = vec![
-        Builtin::new("DigestState.copy", 0, "p", "p", copy),
-        Builtin::new("hmac_md5", 0, "pwppp", "p", |call| {
+        Builtin::new("DigestState.copy", 0x491fbd11, "p", "p", copy),
+        Builtin::new("hmac_md5", 0xec9ac159, "pwppp", "p", |call| {
             keyed(call, Digest::hmac_md5)
         }),
-        Builtin::new("hmac_sha1", 0, "pwppp", "p", |call| {
+        Builtin::new("hmac_sha1", 0xec9ac159, "pwppp", "p", |call| {
             keyed(call, Digest::hmac_sha1)
         }),
     ];
     functions.extend(plain.map(|(name, hash)| {
-        Builtin::new(name, 0 /*sha1*/, "pwpp", "p", move |call| {
+        Builtin::new(name, 0x07656377, "pwpp", "p", move |call| {
             digest(call, Digest::new(hash), 2)
         })
     }));

@@ -19,57 +19,63 @@ struct Integer(Arc<BigInt>);
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("IPint.add", 0, "pp", "p", |call| {
+        Builtin::new("IPint.add", 0xa47c1b24, "pp", "p", |call| {
             linear(call, arithmetic::add)
         }),
-        Builtin::new("IPint.and", 0, "pp", "p", |call| {
+        Builtin::new("IPint.and", 0xa47c1b24, "pp", "p", |call| {
             linear(call, |a, b| Ok(arithmetic::and(a, b)))
         }),
-        Builtin::new("IPint.b64toip", 0, "p", "p", |call| parse(call, 64)),
-        Builtin::new("IPint.bebytestoip", 0, "p", "p", from_bytes),
-        Builtin::new("IPint.bits", 0, "p", "w", bits),
-        Builtin::new("IPint.bytestoip", 0, "p", "p", from_bytes),
-        Builtin::new("IPint.cmp", 0, "pp", "w", compare),
-        Builtin::new("IPint.copy", 0, "p", "p", |call| {
+        Builtin::new("IPint.b64toip", 0xa803ee03, "p", "p", |call| {
+            parse(call, 64)
+        }),
+        Builtin::new("IPint.bebytestoip", 0x6fa90725, "p", "p", from_bytes),
+        Builtin::new("IPint.bits", 0xeb4c9bad, "p", "w", bits),
+        Builtin::new("IPint.bytestoip", 0x6fa90725, "p", "p", from_bytes),
+        Builtin::new("IPint.cmp", 0x79774f9e, "pp", "w", compare),
+        Builtin::new("IPint.copy", 0x491fbd11, "p", "p", |call| {
             unary(call, |a| Ok(a.clone()))
         }),
-        Builtin::new("IPint.div", 0, "pp", "pp", divide),
-        Builtin::new("IPint.eq", 0, "pp", "w", equal),
-        Builtin::new("IPint.expmod", 0, "ppp", "p", power),
-        Builtin::new("IPint.inttoip", 0, "w", "p", |call| {
+        Builtin::new("IPint.div", 0x4672bf61, "pp", "pp", divide),
+        Builtin::new("IPint.eq", 0x79774f9e, "pp", "w", equal),
+        Builtin::new("IPint.expmod", 0xe6105024, "ppp", "p", power),
+        Builtin::new("IPint.inttoip", 0x95dc8b6d, "w", "p", |call| {
             Ok(value(call.word(0)).into())
         }),
-        Builtin::new("IPint.invert", 0, "pp", "p", invert),
-        Builtin::new("IPint.iptob64", 0, "p", "p", |call| format(call, 64)),
-        Builtin::new("IPint.iptob64z", 0, "p", "p", to_key_text),
-        Builtin::new("IPint.iptobebytes", 0, "p", "p", to_bytes),
-        Builtin::new("IPint.iptobytes", 0, "p", "p", to_bytes),
-        Builtin::new("IPint.iptoint", 0, "p", "w", to_int),
-        Builtin::new("IPint.iptostr", 0, "pw", "p", |call| {
+        Builtin::new("IPint.invert", 0xa47c1b24, "pp", "p", invert),
+        Builtin::new("IPint.iptob64", 0xfab4eb8a, "p", "p", |call| {
+            format(call, 64)
+        }),
+        Builtin::new("IPint.iptob64z", 0xfab4eb8a, "p", "p", to_key_text),
+        Builtin::new("IPint.iptobebytes", 0xc8e5162d, "p", "p", to_bytes),
+        Builtin::new("IPint.iptobytes", 0xc8e5162d, "p", "p", to_bytes),
+        Builtin::new("IPint.iptoint", 0xeb4c9bad, "p", "w", to_int),
+        Builtin::new("IPint.iptostr", 0xf9fdc03d, "pw", "p", |call| {
             format(call, call.word(1))
         }),
-        Builtin::new("IPint.mod", 0, "pp", "p", |call| {
+        Builtin::new("IPint.mod", 0xa47c1b24, "pp", "p", |call| {
             quadratic(call, arithmetic::modulo)
         }),
-        Builtin::new("IPint.mul", 0, "pp", "p", |call| {
+        Builtin::new("IPint.mul", 0xa47c1b24, "pp", "p", |call| {
             quadratic(call, arithmetic::multiply)
         }),
-        Builtin::new("IPint.neg", 0, "p", "p", |call| unary(call, |a| Ok(-a))),
-        Builtin::new("IPint.not", 0, "p", "p", |call| {
+        Builtin::new("IPint.neg", 0x491fbd11, "p", "p", |call| {
+            unary(call, |a| Ok(-a))
+        }),
+        Builtin::new("IPint.not", 0x491fbd11, "p", "p", |call| {
             unary(call, |a| Ok(arithmetic::not(a)))
         }),
-        Builtin::new("IPint.ori", 0, "pp", "p", |call| {
+        Builtin::new("IPint.ori", 0xa47c1b24, "pp", "p", |call| {
             linear(call, |a, b| Ok(arithmetic::or(a, b)))
         }),
-        Builtin::new("IPint.shl", 0, "pw", "p", |call| shift(call, 1)),
-        Builtin::new("IPint.shr", 0, "pw", "p", |call| shift(call, -1)),
-        Builtin::new("IPint.strtoip", 0, "pw", "p", |call| {
+        Builtin::new("IPint.shl", 0xc7b0bc01, "pw", "p", |call| shift(call, 1)),
+        Builtin::new("IPint.shr", 0xc7b0bc01, "pw", "p", |call| shift(call, -1)),
+        Builtin::new("IPint.strtoip", 0x12d7a943, "pw", "p", |call| {
             parse(call, call.word(1))
         }),
-        Builtin::new("IPint.sub", 0, "pp", "p", |call| {
+        Builtin::new("IPint.sub", 0xa47c1b24, "pp", "p", |call| {
             linear(call, arithmetic::subtract)
         }),
-        Builtin::new("IPint.xor", 0, "pp", "p", |call| {
+        Builtin::new("IPint.xor", 0xa47c1b24, "pp", "p", |call| {
             linear(call, |a, b| Ok(arithmetic::xor(a, b)))
         }),
     ]

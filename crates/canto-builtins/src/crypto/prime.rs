@@ -14,18 +14,20 @@ const FEW_ROUNDS: i32 = 64;
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("DSAprimes", 0, "", "ppp", dsa_primes),
-        Builtin::new("IPint.random", 0, "w", "p", |call| integer::random(call, 0)),
-        Builtin::new("genprime", 0, "ww", "p", |call| {
+        Builtin::new("DSAprimes", 0x40d03bb6, "", "ppp", dsa_primes),
+        Builtin::new("IPint.random", 0x95dc8b6d, "w", "p", |call| {
+            integer::random(call, 0)
+        }),
+        Builtin::new("genprime", 0x70bcd6f1, "ww", "p", |call| {
             generate(call, prime::generate, integer::value)
         }),
-        Builtin::new("gensafeprime", 0, "ww", "pp", |call| {
+        Builtin::new("gensafeprime", 0x9a3f0392, "ww", "pp", |call| {
             generate(call, prime::generate_safe, integer::pair)
         }),
-        Builtin::new("genstrongprime", 0, "ww", "p", |call| {
+        Builtin::new("genstrongprime", 0x70bcd6f1, "ww", "p", |call| {
             generate(call, prime::generate_strong, integer::value)
         }),
-        Builtin::new("probably_prime", 0, "pw", "w", probably_prime),
+        Builtin::new("probably_prime", 0xd67dfdfa, "pw", "w", probably_prime),
     ]
 }
 

@@ -11,14 +11,16 @@ use crate::lengthy::reserve;
 
 pub(crate) fn module() -> BuiltinModule {
     let functions = vec![
-        Builtin::new("compile", 0, "pw", "w", draft::compile),
-        Builtin::new("dnew", 0, "wp", "p", draft::new_data),
-        Builtin::new("ext", 0, "pwww", "w", draft::export),
-        Builtin::new("ifetch", 0, "p", "p", |call| examine(call, instructions)),
-        Builtin::new("link", 0, "p", "p", |call| examine(call, links)),
-        Builtin::new("newmod", 0, "pwwpp", "p", draft::new_module),
-        Builtin::new("tdesc", 0, "p", "p", |call| examine(call, layouts)),
-        Builtin::new("tnew", 0, "pwp", "w", draft::add_layout),
+        Builtin::new("compile", 0x9af56bb1, "pw", "w", draft::compile),
+        Builtin::new("dnew", 0x62a7cf80, "wp", "p", draft::new_data),
+        Builtin::new("ext", 0xcd936c80, "pwww", "w", draft::export),
+        Builtin::new("ifetch", 0xfb64be19, "p", "p", |call| {
+            examine(call, instructions)
+        }),
+        Builtin::new("link", 0xe2473595, "p", "p", |call| examine(call, links)),
+        Builtin::new("newmod", 0x6de26f71, "pwwpp", "p", draft::new_module),
+        Builtin::new("tdesc", 0xb933ef75, "p", "p", |call| examine(call, layouts)),
+        Builtin::new("tnew", 0xc1d58785, "pwp", "w", draft::add_layout),
     ];
     BuiltinModule {
         name: "Loader",

@@ -27,9 +27,9 @@ const MESSAGES_IN_KEY_FILE: usize = 5;
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("auth", 0, "ppw", "pp", auth),
-        Builtin::new("readauthinfo", 0, "p", "p", read_key_file),
-        Builtin::new("writeauthinfo", 0, "pp", "w", write_key_file),
+        Builtin::new("auth", 0x09c576bb, "ppw", "pp", auth),
+        Builtin::new("readauthinfo", 0xb2c82015, "p", "p", read_key_file),
+        Builtin::new("writeauthinfo", 0x5ba03002, "pp", "w", write_key_file),
     ]
 }
 

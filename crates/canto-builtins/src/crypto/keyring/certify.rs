@@ -12,12 +12,12 @@ use crate::crypto::{bit_count, calculate, digest, integer};
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("genSK", 0, "ppw", "p", generate),
-        Builtin::new("genSKfromPK", 0, "pp", "p", generate_like),
-        Builtin::new("sign", 0, "pwpp", "p", sign_digest),
-        Builtin::new("signm", 0, "ppp", "p", sign_number),
-        Builtin::new("verify", 0, "ppp", "w", verify_digest),
-        Builtin::new("verifym", 0, "ppp", "w", verify_number),
+        Builtin::new("genSK", 0xadd8cbd9, "ppw", "p", generate),
+        Builtin::new("genSKfromPK", 0x5416d1ee, "pp", "p", generate_like),
+        Builtin::new("sign", 0xdacb7a7e, "pwpp", "p", sign_digest),
+        Builtin::new("signm", 0xba5bd10f, "ppp", "p", sign_number),
+        Builtin::new("verify", 0x8b5b9f76, "ppp", "w", verify_digest),
+        Builtin::new("verifym", 0x8b5b9f76, "ppp", "w", verify_number),
     ]
 }
 

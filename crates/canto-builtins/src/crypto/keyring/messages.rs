@@ -22,22 +22,24 @@ const COPY_LIMIT: usize = 1 << 14;
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("getbytearray", 0, "p", "pp", |call| get(call, Value::Bytes)),
-        Builtin::new("getmsg", 0, "p", "p", receive),
-        Builtin::new("getstring", 0, "p", "pp", |call| {
+        Builtin::new("getbytearray", 0x4e02ce80, "p", "pp", |call| {
+            get(call, Value::Bytes)
+        }),
+        Builtin::new("getmsg", 0xd9de1bb7, "p", "p", receive),
+        Builtin::new("getstring", 0x92f10e56, "p", "pp", |call| {
             get(call, |bytes| text(&bytes))
         }),
-        Builtin::new("putbytearray", 0, "ppw", "w", |call| {
+        Builtin::new("putbytearray", 0x7cfef557, "ppw", "w", |call| {
             put(call, DATA, prefix(call)?)
         }),
-        Builtin::new("puterror", 0, "pp", "w", |call| {
+        Builtin::new("puterror", 0xd2526222, "pp", "w", |call| {
             put(call, ERROR, name(call, 1).into())
         }),
-        Builtin::new("putstring", 0, "pp", "w", |call| {
+        Builtin::new("putstring", 0xd2526222, "pp", "w", |call| {
             put(call, DATA, name(call, 1).into())
         }),
-        Builtin::new("senderrmsg", 0, "pp", "w", send_error),
-        Builtin::new("sendmsg", 0, "ppw", "w", send),
+        Builtin::new("senderrmsg", 0xd2526222, "pp", "w", send_error),
+        Builtin::new("sendmsg", 0x7cfef557, "ppw", "w", send),
     ]
 }
 

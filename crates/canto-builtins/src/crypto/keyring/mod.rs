@@ -17,24 +17,42 @@ const DSA: Style = Style::Plain(Algorithm::Dsa);
 
 pub(super) fn functions() -> [Vec<Builtin>; 5] {
     let numeric = vec![
-        Builtin::new("DSApk.verify", 0, "ppp", "w", |call| DSA.verify(call)),
-        Builtin::new("DSAsk.gen", 0, "p", "p", |call| DSA.generate_dsa(call)),
-        Builtin::new("DSAsk.sign", 0, "pp", "p", |call| DSA.sign(call)),
-        Builtin::new("EGpk.verify", 0, "ppp", "w", |call| ELGAMAL.verify(call)),
-        Builtin::new("EGsk.gen", 0, "ww", "p", |call| {
+        Builtin::new("DSApk.verify", 0xeca448ff, "ppp", "w", |call| {
+            DSA.verify(call)
+        }),
+        Builtin::new("DSAsk.gen", 0x46f0eb94, "p", "p", |call| {
+            DSA.generate_dsa(call)
+        }),
+        Builtin::new("DSAsk.sign", 0x6e51e1b3, "pp", "p", |call| DSA.sign(call)),
+        Builtin::new("EGpk.verify", 0xfb1e256c, "ppp", "w", |call| {
+            ELGAMAL.verify(call)
+        }),
+        Builtin::new("EGsk.gen", 0x4a59c528, "ww", "p", |call| {
             ELGAMAL.generate_elgamal(call)
         }),
-        Builtin::new("EGsk.sign", 0, "pp", "p", |call| ELGAMAL.sign(call)),
-        Builtin::new("IPint.random", 0, "ww", "p", |call| {
+        Builtin::new("EGsk.sign", 0xca053e70, "pp", "p", |call| {
+            ELGAMAL.sign(call)
+        }),
+        Builtin::new("IPint.random", 0x70bcd6f1, "ww", "p", |call| {
             integer::random(call, 1)
         }),
-        Builtin::new("RSApk.encrypt", 0, "pp", "p", |call| RSA.encrypt(call)),
-        Builtin::new("RSApk.verify", 0, "ppp", "w", |call| RSA.verify(call)),
-        Builtin::new("RSAsk.decrypt", 0, "pp", "p", |call| RSA.decrypt(call)),
-        Builtin::new("RSAsk.fill", 0, "ppppp", "p", |call| RSA.fill_rsa(call)),
-        Builtin::new("RSAsk.gen", 0, "www", "p", |call| RSA.generate_rsa(call)),
-        Builtin::new("RSAsk.sign", 0, "pp", "p", |call| RSA.sign(call)),
-        Builtin::new("dhparams", 0, "w", "pp", prime::dhparams),
+        Builtin::new("RSApk.encrypt", 0xdc0ec366, "pp", "p", |call| {
+            RSA.encrypt(call)
+        }),
+        Builtin::new("RSApk.verify", 0x1857beff, "ppp", "w", |call| {
+            RSA.verify(call)
+        }),
+        Builtin::new("RSAsk.decrypt", 0xf3b51b95, "pp", "p", |call| {
+            RSA.decrypt(call)
+        }),
+        Builtin::new("RSAsk.fill", 0x2ab0d50a, "ppppp", "p", |call| {
+            RSA.fill_rsa(call)
+        }),
+        Builtin::new("RSAsk.gen", 0x0c197fd0, "www", "p", |call| {
+            RSA.generate_rsa(call)
+        }),
+        Builtin::new("RSAsk.sign", 0x5dbdc2fe, "pp", "p", |call| RSA.sign(call)),
+        Builtin::new("dhparams", 0x6abb2418, "w", "pp", prime::dhparams),
     ];
     [
         numeric,

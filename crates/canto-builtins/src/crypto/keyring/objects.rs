@@ -18,26 +18,34 @@ const CERTIFICATE: &str = "pppw";
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("certtoattr", 0, "p", "p", |call| {
+        Builtin::new("certtoattr", 0xbc65254a, "p", "p", |call| {
             show(call, Certificate::to_attributes)
         }),
-        Builtin::new("certtostr", 0, "p", "p", |call| {
+        Builtin::new("certtostr", 0xbc65254a, "p", "p", |call| {
             show(call, Certificate::to_text)
         }),
-        Builtin::new("pktoattr", 0, "p", "p", |call| {
+        Builtin::new("pktoattr", 0xfb4e61ba, "p", "p", |call| {
             show(call, Public::to_attributes)
         }),
-        Builtin::new("pktostr", 0, "p", "p", |call| show(call, Public::to_text)),
-        Builtin::new("sktoattr", 0, "p", "p", |call| {
+        Builtin::new("pktostr", 0xfb4e61ba, "p", "p", |call| {
+            show(call, Public::to_text)
+        }),
+        Builtin::new("sktoattr", 0xfb4e61ba, "p", "p", |call| {
             show(call, Secret::to_attributes)
         }),
-        Builtin::new("sktopk", 0, "p", "p", public_half),
-        Builtin::new("sktostr", 0, "p", "p", |call| show(call, Secret::to_text)),
-        Builtin::new("strtocert", 0, "p", "p", |call| {
+        Builtin::new("sktopk", 0x6f74c7c9, "p", "p", public_half),
+        Builtin::new("sktostr", 0xfb4e61ba, "p", "p", |call| {
+            show(call, Secret::to_text)
+        }),
+        Builtin::new("strtocert", 0x2c0ee68a, "p", "p", |call| {
             parse(call, Certificate::parse)
         }),
-        Builtin::new("strtopk", 0, "p", "p", |call| parse(call, Public::parse)),
-        Builtin::new("strtosk", 0, "p", "p", |call| parse(call, Secret::parse)),
+        Builtin::new("strtopk", 0xcc511522, "p", "p", |call| {
+            parse(call, Public::parse)
+        }),
+        Builtin::new("strtosk", 0xcc511522, "p", "p", |call| {
+            parse(call, Secret::parse)
+        }),
     ]
 }
 
