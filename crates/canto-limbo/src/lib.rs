@@ -11,6 +11,8 @@ mod files;
 mod ids;
 pub mod limits;
 pub mod names;
+mod report;
+pub mod syntax;
 pub mod tree;
 pub mod types;
 mod walk;
@@ -18,6 +20,7 @@ mod walk;
 use canto_source::{Diagnostic, Format, SourceMap};
 
 pub use files::{Files, HostFiles};
+pub use report::Report;
 
 /// How to compile.
 #[derive(Clone, Debug, Default)]
