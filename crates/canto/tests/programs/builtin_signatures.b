@@ -48,7 +48,7 @@ init(nil: ref Draw->Context, nil: list of string)
 	d := DSAsk.gen(nil);
 	sibling := DSAsk.gen(d.pk);
 	print("DSAsk %d %d", d.pk.verify(d.sign(message), message), d.pk.verify(sibling.sign(message), message));
-	print(" %d\n", IPint.eq(sibling.pk.p, d.pk.p));
+	print(" %d\n", n(0).add(sibling.pk.p).eq(d.pk.p));
 	print("dsagen %d\n", crypt->dsagen(ref PK.DSA(d.pk.p, d.pk.q, d.pk.alpha, d.pk.key)).pk.q.eq(d.pk.q));
 }
 
