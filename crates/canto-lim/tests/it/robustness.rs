@@ -96,26 +96,50 @@ fn other_limits_are_named() {
     );
 }
 
-#[test]
-fn damaged_programs_compile_or_are_refused() {
-    let original = include_bytes!("../../programs/pplim.lim");
+/// Damages a program a few times for each seed. `CANTO_LIM_SEEDS=FROM..TO` makes a longer run.
+fn fuzz(original: &[u8], seeds: u64) {
+    let range = std::env::var("CANTO_LIM_SEEDS").unwrap_or(format!("0..{seeds}"));
+    let (from, to) = range.split_once("..").unwrap();
     let words: Vec<_> = original
         .split_inclusive(|byte| b" (".contains(byte))
         .collect();
-    let mut compiled = 0;
-    for seed in 0..300 {
+    let mut outcomes = [0; 2];
+    for seed in from.parse().unwrap()..to.parse().unwrap() {
         let mut rng = Rng::with_seed(seed);
         let (mut damaged, noise) = (words.clone(), [rng.u8(..)]);
         for _ in 0..rng.usize(1..4) {
-            let at = rng.usize(..damaged.len());
-            match rng.u32(..10) {
+            let (at, other) = (rng.usize(..damaged.len()), rng.choice(&words).unwrap());
+            match rng.u32(..12) {
                 0 => damaged.truncate(at + 1),
                 1 => damaged[at] = &noise,
                 2 => damaged[at] = b"",
-                _ => damaged[at] = rng.choice(&words).unwrap(),
+                3 => damaged[at] = &other[rng.usize(..other.len())..],
+                4 => damaged.insert(at, &other[..rng.usize(..other.len())]),
+                _ => damaged[at] = other,
             }
         }
-        compiled += u32::from(compile(damaged.concat()).is_ok());
+        let compiled = std::panic::catch_unwind(|| compile(damaged.concat()).is_ok());
+        outcomes[usize::from(compiled.unwrap_or_else(|_| panic!("seed {seed}")))] += 1;
     }
-    assert!((1..300).contains(&compiled));
+    assert!(!outcomes.contains(&0), "{outcomes:?}");
+}
+
+#[test]
+fn a_damaged_tool_compiles_or_is_refused() {
+    fuzz(include_bytes!("../../programs/pplim.lim"), 200);
+}
+
+#[test]
+fn a_damaged_sample_of_every_form_compiles_or_is_refused() {
+    let sample = r#"#!lim
+        VAR g := -1, h := Rd(); (* a (* é *) *)
+        PROC a, b := (c, d):P(e, f) IS a := c DIV e; b := d MOD -f | a, b := (d, c):P(g, 0) END;
+        PROC n := m:Q() IS TIL Eof() | At("\x4\101\s") DO n := m:Q() + '\'' END END;
+        PROC Main() IS
+          VAR x := 18446744073709551615, y := NOT x:Q() <= 'e' OR g # 2 AND (h > 3) IN
+            DO x, y := (g, h):P(x * 2, y); { Rd('\n') | y -> FAIL } OD; EVAL 1; SKIP
+          | Err("é\\"); Wr(x); ABORT
+          END
+        END;"#;
+    fuzz(sample.as_bytes(), 5000);
 }

@@ -12,7 +12,19 @@ const SIGNS: [&str; 16] = [
 ];
 const INTEGERS: [u64; 12] = [0, 1, 1, 2, 3, 7, 8, 256, 353, 1 << 31, 1 << 63, u64::MAX];
 
-pub fn text(rng: &mut Rng, length: usize) -> Vec<u8> {
+/// It has stretches of a byte that no program names, for loops to run through.
+pub fn input(rng: &mut Rng, length: usize) -> Vec<u8> {
+    let (mut input, rarity) = (Vec::new(), rng.u32(2..20));
+    while input.len() < length {
+        match rng.u32(..rarity) {
+            0 => input.resize(input.len() + rng.usize(..20), b'z'),
+            _ => input.push(byte(rng)),
+        }
+    }
+    input
+}
+
+fn text(rng: &mut Rng, length: usize) -> Vec<u8> {
     (0..length).map(|_| byte(rng)).collect()
 }
 

@@ -33,13 +33,13 @@ fn compare(seeds: Range<u64>, engine: Engine, filter: bool, lengths: &[usize]) -
         let text = program.to_string();
         let module = compile(&*text);
         for &length in lengths {
-            let input = generate::text(&mut rng, length);
+            let input = generate::input(&mut rng, length);
             let Some(expected) = evaluate(&program, NAME, &input, 5000 + 30 * length) else {
                 continue;
             };
             let trickle = Trickle {
                 bytes: input.clone().into(),
-                largest: 1 + rng.usize(..=length / 4),
+                largest: [3, 1 + length / 2][rng.usize(..2)].max(length / 100),
                 rng: rng.fork(),
             };
             let found = execute(Run::new().engine(engine), &module, trickle);
@@ -56,13 +56,13 @@ fn compare(seeds: Range<u64>, engine: Engine, filter: bool, lengths: &[usize]) -
 
 #[test]
 fn interpreted_programs_agree_with_the_evaluator() {
-    let statuses = compare(seeds(0..600), Engine::Interpreter, false, &[1, 7, 40]);
+    let statuses = compare(seeds(0..600), Engine::Interpreter, false, &[0, 5, 60]);
     assert!(statuses.iter().all(|&count| count > 50), "{statuses:?}");
 }
 
 #[test]
 fn native_programs_agree_with_the_evaluator() {
-    let statuses = compare(seeds(600..660), Engine::Jit, false, &[40]);
+    let statuses = compare(seeds(600..660), Engine::Jit, false, &[60]);
     assert!(statuses.iter().all(|&count| count > 0), "{statuses:?}");
 }
 
