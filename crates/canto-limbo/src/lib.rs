@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod check;
 mod codegen;
 mod files;
 mod ids;
@@ -60,13 +61,17 @@ impl<T> Compilation<T> {
 }
 
 /// Checks the program in the file at `path`.
-pub fn check(_path: &str, _files: &dyn Files, _options: &Options) -> Compilation<tree::Program> {
+pub fn check(path: &str, files: &dyn Files, options: &Options) -> Compilation<tree::Program> {
+    let (arena, mut report) = (syntax::Arena::new(), Report::new(options.warnings));
+    let unit = syntax::parse(&arena, path, files, options, &mut report);
+    let output = unit
+        .filter(|unit| !unit.damaged)
+        .and_then(|unit| check::check(unit, files, options, &mut report));
+    let (diagnostics, sources) = report.finish();
     Compilation {
-        output: None,
-        diagnostics: vec![Diagnostic::unplaced(
-            "compiling Limbo is not implemented yet",
-        )],
-        sources: SourceMap::new(),
+        output,
+        diagnostics,
+        sources,
     }
 }
 

@@ -10,8 +10,17 @@ pub const MAX_INCLUDE_DEPTH: usize = 64;
 /// How many times one compilation may `include`.
 pub const MAX_INCLUDES: usize = 10_000;
 
-/// The longest string that constant expressions may build, in bytes.
-pub const MAX_STRING_CONSTANT: usize = canto_dis::MAX_FILE_SIZE;
+/// How many parts a type may have when it is written out, counting an adt as one.
+pub const MAX_TYPE_PARTS: usize = 1 << 16;
+
+/// How many different types one compilation may make.
+pub const MAX_TYPES: usize = 1 << 20;
+
+/// How many parts a constant tuple or adt may have.
+pub const MAX_CONSTANT_PARTS: usize = 4096;
+
+/// How many bytes `+` may join into string constants, in all.
+pub const MAX_FOLDED_TEXT: usize = 64 << 20;
 
 /// How many errors are reported before the compiler gives up.
 pub const MAX_ERRORS: usize = 1000;

@@ -107,7 +107,7 @@ impl<'u> Includes<'u> {
                         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
                     ) => {}
                 Err(error) => {
-                    drop(unreadable.get_or_insert(format!("cannot read {path}: {}", cause(&error))))
+                    unreadable.get_or_insert(format!("cannot read {path}: {}", cause(&error)));
                 }
             }
         }

@@ -6,6 +6,7 @@
 //! Type arguments are always pointers, so all instances of a polymorphic adt share one layout.
 
 mod display;
+mod growth;
 mod layout;
 mod relations;
 mod signature;
@@ -17,6 +18,7 @@ use canto_source::Span;
 use rustc_hash::FxHashMap;
 
 pub use layout::Record;
+pub use relations::Bindings;
 
 use crate::ids::ids;
 use crate::names::{Name, Names};
@@ -179,6 +181,10 @@ pub struct Parameter {
 #[derive(Debug, Default)]
 struct Built {
     types: Vec<Type>,
+    /// Beside `types`.
+    outlines: Vec<growth::Outline>,
+    /// Whether a type has been refused for its size.
+    overgrown: bool,
     type_ids: FxHashMap<Type, TypeId>,
     lists: Vec<Rc<[TypeId]>>,
     list_ids: FxHashMap<Rc<[TypeId]>, TypeList>,
@@ -218,12 +224,21 @@ impl Types {
         self.built.borrow().types[id.index()]
     }
 
+    /// The id of a type; or of [`Type::Error`], if it is beyond the limits (see [`Self::take_overgrown`]).
     pub fn make(&self, ty: Type) -> TypeId {
         let built = &mut *self.built.borrow_mut();
-        *built.type_ids.entry(ty).or_insert_with(|| {
-            built.types.push(ty);
-            TypeId::new(built.types.len() - 1)
-        })
+        if let Some(&id) = built.type_ids.get(&ty) {
+            return id;
+        }
+        let Some(outline) = built.outline(ty) else {
+            built.overgrown = true;
+            return TypeId::ERROR;
+        };
+        let id = TypeId::new(built.types.len());
+        built.types.push(ty);
+        built.outlines.push(outline);
+        built.type_ids.insert(ty, id);
+        id
     }
 
     pub fn list(&self, id: TypeList) -> Rc<[TypeId]> {

@@ -209,17 +209,20 @@ impl Types {
         fields.iter().map(filled).collect()
     }
 
-    /// The types of all the fields of a tuple, adt or variant, with type arguments filled in.
+    /// The fields of an adt or a variant, common ones included, with type arguments filled in.
+    pub fn all_fields(&self, ty: TypeId) -> Vec<Field> {
+        let mut fields = self.own_fields(self.parent(ty));
+        if let Type::Variant(..) = self.get(ty) {
+            fields.append(&mut self.own_fields(ty));
+        }
+        fields
+    }
+
+    /// The types of the members of a tuple, or of [`Self::all_fields`].
     pub fn member_types(&self, ty: TypeId) -> Vec<TypeId> {
-        let own = self.own_fields(ty).into_iter().map(|field| field.ty);
         match self.get(ty) {
             Type::Tuple(members) => self.list(members).to_vec(),
-            Type::Variant(..) => self
-                .member_types(self.parent(ty))
-                .into_iter()
-                .chain(own)
-                .collect(),
-            _ => own.collect(),
+            _ => self.all_fields(ty).iter().map(|field| field.ty).collect(),
         }
     }
 

@@ -20,7 +20,7 @@ enum Piece {
 }
 
 /// What equal types have in common, and unequal ones seldom do.
-type Shape = (u8, Vec<Name>, usize);
+type Shape = (u64, Vec<Name>);
 
 struct Writer<'a> {
     types: &'a Types,
@@ -111,20 +111,26 @@ impl Writer<'_> {
     /// Writes `@number` if an equal type has been met; otherwise gives this one its number.
     fn is_repeat(&mut self, ty: TypeId) -> bool {
         let types = self.types;
-        let names = |fields: &[Field]| fields.iter().map(|field| field.name).collect();
+        let names = |fields: &[Field]| fields.iter().map(|field| field.name).collect::<Vec<_>>();
         let number = self.numbers.get(&ty).copied().or_else(|| {
-            let shape = match types.get(ty) {
-                Type::Adt(adt, _) => (
-                    0,
-                    names(&types.adt(adt).fields),
-                    types.adt(adt).variants.len(),
-                ),
-                Type::Variant(adt, _, tag) => {
-                    (1, names(&types.adt(adt).variants[tag as usize].fields), 0)
+            let names = match types.get(ty) {
+                Type::Adt(adt, _) => {
+                    let tags = types.adt(adt).variants.iter().map(|variant| variant.name);
+                    names(&types.adt(adt).fields)
+                        .into_iter()
+                        .chain(tags)
+                        .collect()
                 }
-                Type::Module(module) => (2, Vec::new(), types.module(module).functions.len()),
-                _ => (3, Vec::new(), types.size(ty) as usize),
+                Type::Variant(adt, _, tag) => names(&types.adt(adt).variants[tag as usize].fields),
+                Type::Module(module) => types
+                    .module(module)
+                    .functions
+                    .iter()
+                    .map(|member| member.name)
+                    .collect(),
+                _ => Vec::new(),
             };
+            let shape = (types.built.borrow().outlines[ty.index()].hash, names);
             let alike = self.by_shape.entry(shape).or_default();
             let equal = alike.iter().find(|&&other| types.equal(other, ty)).copied();
             alike.extend(equal.is_none().then_some(ty));
