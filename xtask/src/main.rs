@@ -6,6 +6,7 @@
 mod bench;
 mod conformance;
 mod inferno;
+mod loopback;
 mod process;
 mod table;
 mod typeset;

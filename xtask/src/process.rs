@@ -7,7 +7,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -142,6 +142,16 @@ impl Job {
                 peak_memory: used.rusage.maxrss,
             },
         })
+    }
+
+    /// Starts the job in the background, with its output discarded.
+    pub fn start(&self) -> Result<Child> {
+        Command::new(&self.program)
+            .args(&self.arguments)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .spawn()
+            .with_context(|| format!("cannot start `{self}`"))
     }
 
     /// Runs the job, which must end in time and with status 0.

@@ -135,10 +135,11 @@ impl Thread {
             .into_iter()
             .filter_map(Weak::upgrade)
         {
-            let module = ending
-                .program
-                .as_ref()
-                .map_or("", |program| &program.module.name);
+            let module = match &ending.program {
+                _ if ending.was_calling => "$Sys",
+                Some(program) => &program.module.name,
+                None => "",
+            };
             waiter.post(
                 self.process.kernel(),
                 format!("{} \"{module}\":{status}", ending.pid.0),

@@ -47,6 +47,8 @@ pub struct Ending {
     pub pid: Pid,
     /// The module that was running.
     pub program: Option<Arc<Program>>,
+    /// Whether that module was in a call of a built-in function.
+    pub was_calling: bool,
     pub cause: Cause,
 }
 

@@ -9,6 +9,7 @@ mod kernels;
 mod library;
 mod lim;
 mod limits;
+mod network;
 mod shipped;
 mod startup;
 
@@ -31,6 +32,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("library", library::run),
     ("lim", lim::run),
     ("startup", startup::run),
+    ("network", network::run),
     ("limits", limits::run),
 ];
 

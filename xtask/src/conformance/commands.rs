@@ -150,6 +150,15 @@ fn effects(stdout: &[u8], stderr: &[u8], program: &Path, directory: &Path) -> Re
             .to_string()
             .replace(&*program, "COMMAND")
     };
+    Ok(Effects {
+        stdout: text(stdout),
+        stderr: text(stderr),
+        files: files_in(directory)?,
+    })
+}
+
+/// Everything below a directory, with the contents of its files.
+pub fn files_in(directory: &Path) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
     let mut files = BTreeMap::new();
     let mut pending = vec![directory.to_owned()];
     while let Some(path) = pending.pop() {
@@ -163,15 +172,11 @@ fn effects(stdout: &[u8], stderr: &[u8], program: &Path, directory: &Path) -> Re
         }
         files.insert(path.strip_prefix(directory)?.to_owned(), contents);
     }
-    Ok(Effects {
-        stdout: text(stdout),
-        stderr: text(stderr),
-        files,
-    })
+    Ok(files)
 }
 
 /// Makes [`FILES`], each newer than the last, and an archive and a compressed file from them.
-fn populate(directory: &Path) -> Result<()> {
+pub fn populate(directory: &Path) -> Result<()> {
     fs::create_dir_all(directory.join("dir/sub"))?;
     fs::create_dir(directory.join("empty"))?;
     for (&(name, contents), day) in FILES.iter().zip(10_000..) {

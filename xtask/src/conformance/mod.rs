@@ -7,7 +7,10 @@ mod assembly;
 mod commands;
 mod library;
 mod lim;
+mod modules;
+mod ninep;
 mod opcodes;
+mod shell;
 mod symbols;
 
 use anyhow::{Context as _, Result, ensure};
@@ -24,7 +27,10 @@ const PARTS: &[(&str, Part)] = &[
     ("commands", commands::run),
     ("library", library::run),
     ("lim", lim::run),
+    ("modules", modules::run),
+    ("ninep", ninep::run),
     ("opcodes", opcodes::run),
+    ("shell", shell::run),
     ("symbols", symbols::run),
 ];
 

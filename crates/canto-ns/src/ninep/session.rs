@@ -12,13 +12,19 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::framing::{Inbox, send};
-use super::{Fid, Reply, Request, SMALLEST_SIZE, TRADITIONAL_SIZE, Tag, VERSION};
+use super::message::MALFORMED;
+use super::{Fid, IO_HEADER, Reply, Request, SMALLEST_SIZE, TRADITIONAL_SIZE, Tag, VERSION};
 use crate::limits::MESSAGE_SIZE;
 use crate::reactor::race;
 use crate::{Error, ErrorKind, FileId, Lock, NodeRef, Process, Result, WaitList};
 
 /// Half of the tags are kept back, so that every call in flight can be flushed.
 const CALLS_IN_FLIGHT: usize = (1 << 15) - 1;
+
+/// Inferno's `emu` grants at most the first size, but then fails every `stat`, since it counts
+/// the room for one in 16 bits. So it is asked again, for the second.
+const EMU_LARGEST_SIZE: u32 = (64 << 10) + IO_HEADER;
+const EMU_SAFE_SIZE: u32 = (32 << 10) + IO_HEADER;
 
 pub(super) const BAD_REPLY: Error = Error::fixed("mount rpc error");
 
@@ -245,6 +251,17 @@ impl Session {
             _ => size.min(MESSAGE_SIZE),
         };
         let size = super::fit_transport(size, &self.transport);
+        let (mut granted, mut version) = self.propose(size, asked).await?;
+        if granted == EMU_LARGEST_SIZE && size > granted {
+            (granted, version) = self.propose(EMU_SAFE_SIZE, asked).await?;
+        }
+        self.message_size.set(granted);
+        self.version.replace(version);
+        Ok(())
+    }
+
+    /// The size and the version with which the server answers these.
+    async fn propose(self: &Rc<Self>, size: u32, asked: &str) -> Result<(u32, String)> {
         let (granted, version) = match self
             .call(
                 Request::Version {
@@ -260,6 +277,9 @@ impl Session {
             Err(error) if error == Error::HUNG_UP => {
                 return Err(Error::fixed("EOF receiving fversion reply"));
             }
+            Err(error) if error == MALFORMED => {
+                return Err(Error::fixed("bad fversion conversion on reply"));
+            }
             Err(error) => return Err(error),
         };
         if granted > size {
@@ -269,9 +289,7 @@ impl Session {
         } else if !version.starts_with(VERSION) || !asked.starts_with(&version) {
             return Err(Error::fixed("bad 9P version returned from server"));
         }
-        self.message_size.set(granted);
-        self.version.replace(version);
-        Ok(())
+        Ok((granted, version))
     }
 
     /// A fid that the server does not know yet.

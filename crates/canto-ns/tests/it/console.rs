@@ -113,7 +113,7 @@ fn the_small_files_work() {
         assert!((5_000_000..65_000_000).contains(&p.get("/dev/time").await.parse().unwrap()));
         p.put("/dev/sysname", "dante\n").await?;
         assert_eq!(p.get("/dev/sysname").await, "dante");
-        assert_eq!(p.get("/dev/msec").await.len(), 12);
+        assert_eq!(p.get("/dev/msec").await.len(), 11);
         assert!(p.get("/dev/drivers").await.contains("#| pipe\n"));
         let random = p.open("/dev/random", OpenMode::READ).await?;
         assert_ne!(p.read(random, 16).await?, p.read(random, 16).await?);

@@ -340,6 +340,8 @@ impl Vm {
         let running = running.or_else(|| self.programs.locate(self.threads.get(slot).start));
         let program = running.map(|(module, _)| module.program.clone());
         drop(indices);
+        let was_calling = matches!(stop, Stop::Killed | Stop::Fault(_))
+            && self.resume_index(self.frame) == CodeIndex::RETURN;
         let cause = match stop {
             Stop::Killed => Cause::Killed,
             Stop::Fault(fault) => match self.fault_text(fault) {
@@ -357,6 +359,7 @@ impl Vm {
         let ending = Ending {
             pid: thread.pid,
             program,
+            was_calling,
             cause,
         };
         self.host

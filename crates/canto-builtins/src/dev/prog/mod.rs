@@ -225,8 +225,8 @@ impl Entry {
                     count,
                 ));
             }
-            Kind::NamespaceGroup => format!("{:11} ", self.thread()?.process.namespace_id()),
-            Kind::ProcessGroup => format!("{:11} ", self.thread()?.group().leader.0),
+            Kind::NamespaceGroup => format!("{:11}", self.thread()?.process.namespace_id()),
+            Kind::ProcessGroup => format!("{:11}", self.thread()?.group().leader.0),
             Kind::Descriptors => self.thread()?.process.describe_fds(),
             Kind::Status => {
                 let owner = self.world.kernel.owner();

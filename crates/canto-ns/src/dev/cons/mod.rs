@@ -159,7 +159,7 @@ impl ConsFile {
         let (_, name, permissions) = FILES[self.kind as usize];
         let length = match self.redirection() {
             Some(file) => self.position.get().saturating_add_signed(file.remaining()),
-            None if self.kind == Kind::Msec => 12,
+            None if self.kind == Kind::Msec => 11,
             None => 0,
         };
         kernel.describe(self.id(), name, permissions, length)
@@ -175,7 +175,7 @@ impl ConsFile {
             Kind::Drivers => caller.kernel().driver_table(),
             Kind::HostOwner => caller.kernel().owner().to_string(),
             Kind::Jit => console.jit_level.get().to_string(),
-            Kind::Msec => format!("{:11} ", console.started.elapsed().as_millis() as u32),
+            Kind::Msec => format!("{:11}", console.started.elapsed().as_millis() as u32),
             Kind::Sysctl => format!("Fourth Edition (canto {})", env!("CARGO_PKG_VERSION")),
             Kind::Sysname => console
                 .system_name
