@@ -30,6 +30,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("interp-kernels", kernels::run_interpreted),
     ("interp-shipped", shipped::run_interpreted),
     ("library", library::run),
+    ("library-growth", library::run_growth),
     ("lim", lim::run),
     ("startup", startup::run),
     ("network", network::run),

@@ -155,7 +155,11 @@ impl<'a> Checker<'a, '_> {
                 ));
             }
             (Prefix::Deref, _) => {
-                return Err(self.wrong_operand("`*`", "a reference to an adt or a tuple", &operand));
+                return Err(self.wrong_operand(
+                    "`*`",
+                    "a reference to an adt or a tuple",
+                    &operand,
+                ));
             }
             _ => return self.receive(operand, span),
         };

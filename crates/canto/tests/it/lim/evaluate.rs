@@ -30,8 +30,8 @@ pub fn evaluate(program: &Program, name: &str, input: &[u8], fuel: usize) -> Opt
         Err(Stop::Exhausted) => return None,
         Err(Stop::Failed) => {
             machine.output.clear();
-            let lines = input[..machine.high_water].split(|&byte| byte == b'\n');
-            let (line, column) = (lines.clone().count(), lines.last().unwrap().len() + 1);
+            let mut lines = input[..machine.high_water].split(|&byte| byte == b'\n');
+            let (line, column) = (lines.clone().count(), lines.next_back().unwrap().len() + 1);
             let place = format!("line {line}, column {column} of the input");
             let mark = machine.high_water;
             (
