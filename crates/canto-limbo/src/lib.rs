@@ -34,6 +34,18 @@ pub struct Options {
     pub strict_cycles: bool,
     /// Whether small functions are compiled into their callers.
     pub inline: bool,
+    pub symbols: SymbolDetail,
+}
+
+/// How much [`Output::symbols`] tells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SymbolDetail {
+    None,
+    /// Functions and lines: enough for a stack trace.
+    #[default]
+    Lines,
+    /// Also variables and their types, for a debugger.
+    Variables,
 }
 
 /// A compiled module.

@@ -33,7 +33,6 @@
 pub mod cli;
 mod error;
 mod module;
-mod no_compiler;
 mod remote;
 mod run;
 

@@ -40,6 +40,10 @@ impl Failure {
         }
     }
 
+    pub fn is_closed_pipe(&self) -> bool {
+        self.message.is_none()
+    }
+
     /// `cannot VERB PATH: cause`, with status 1.
     pub fn io(verb: &str, path: &Path, error: &io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {

@@ -9,7 +9,6 @@ use canto_source::MAX_SOURCE_BYTES;
 use super::Failure;
 
 /// Reads a whole program, as source or object code. An endless file is cut short and refused.
-#[allow(dead_code)]
 pub fn read_program(path: &Path) -> Result<Vec<u8>, Failure> {
     let name = path.display();
     if path.is_dir() {

@@ -5,6 +5,9 @@
 //! `output`, and leaves the printing of its last words to `Failure`.
 
 mod asm;
+mod build;
+mod check;
+mod compiler;
 mod completions;
 mod disasm;
 mod doc;
@@ -38,6 +41,10 @@ struct Canto {
 enum Command {
     Run(run::Args),
 
+    Build(build::Args),
+
+    Check(check::Args),
+
     Asm(asm::Args),
 
     Disasm(disasm::Args),
@@ -60,6 +67,10 @@ enum Command {
 pub fn canto_main() -> ExitCode {
     let outcome = match Canto::parse().command {
         Command::Run(args) => run::run(args),
+
+        Command::Build(args) => build::run(args),
+
+        Command::Check(args) => check::run(args),
 
         Command::Asm(args) => asm::run(args),
 

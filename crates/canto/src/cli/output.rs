@@ -16,7 +16,6 @@ const MAX_LINKS: usize = 40;
 
 /// Replaces a file atomically, keeping its permissions and any symbolic link to it.
 /// A device, pipe or open descriptor (`/dev/stdout`) is written in place.
-#[allow(dead_code)]
 pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Failure> {
     let written = match replaceable_file(path) {
         Some(target) => replace(&target, contents),
@@ -35,7 +34,6 @@ pub fn write_stdout(contents: &[u8]) -> Result<(), Failure> {
 }
 
 /// Prints diagnostics. If that fails there is nowhere left to say so.
-#[allow(dead_code)]
 pub fn write_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }

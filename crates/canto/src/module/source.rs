@@ -9,7 +9,7 @@ use std::io;
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
-use crate::no_compiler::{Files, HostFiles, Options};
+use canto_limbo::{Files, HostFiles, Options};
 use canto_ns::Process;
 use canto_source::{Format, MAX_SOURCE_BYTES};
 
@@ -74,7 +74,7 @@ impl Sources<'_> {
             awaited: RefCell::default(),
         };
         let compilation = loop {
-            let compilation = crate::no_compiler::compile(path, &attempt, &options);
+            let compilation = canto_limbo::compile(path, &attempt, &options);
             let awaited = attempt.awaited.take();
             if awaited.is_empty() {
                 break compilation;

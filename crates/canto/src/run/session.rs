@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::no_compiler::{Files, HostFiles};
 use canto_builtins::World;
+use canto_limbo::{Files, HostFiles};
 use canto_ns::{Config, Fd, Input, Kernel, Output, Process, Reactor};
 use canto_source::MAX_SOURCE_BYTES;
 use canto_vm::{Cause, Outcome, Vm};

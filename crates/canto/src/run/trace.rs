@@ -9,9 +9,9 @@ use std::fmt::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::no_compiler::{Files, HostFiles};
 use canto_dis::sbl::Symbols;
 use canto_dis::{Opcode, Operand, Pc};
+use canto_limbo::{Files, HostFiles};
 use canto_ns::Process;
 use canto_source::MAX_SOURCE_BYTES;
 use canto_vm::{Ending, Pid, Place, Program, Stack, ThreadReport, ThreadState};
