@@ -2,7 +2,7 @@
 //!
 //! The programs are in `bench/network`. The peer for 9P is one `emu` that mounts another.
 
-use std::fs;
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -108,8 +108,10 @@ fn read_through_9p(bench: &Bench) -> Result<()> {
     let directory = scratch
         .as_ref()
         .map_or(temporary.path(), |scratch| scratch.host());
-    let contents: Vec<u8> = (0..FILE_SIZE).map(|at| (at % 251) as u8).collect();
-    fs::write(directory.join("file"), contents)?;
+    // In pieces, since a child's peak memory starts from ours.
+    let piece: Vec<u8> = (0..1 << 20).map(|at| (at % 251) as u8).collect();
+    let mut file = File::create(directory.join("file"))?;
+    (0..FILE_SIZE / piece.len()).try_for_each(|_| file.write_all(&piece))?;
 
     let canto = Machines {
         serve: bench.canto.job("run").arg(source("serve")),

@@ -23,7 +23,7 @@ const CLIENT: &str = "
     touch -t 1000000000 remote/sums; ls -l remote/sums | sed 's/.* ([A-Z][a-z]+ )/\\1/'
     for i in `{math/primes 2 2000} {echo $i >remote/new/$i}; ls remote/new | wc
     cat remote/missing; cat remote/dir/missing/x; rm remote/dir; mkdir remote/dir
-    read 1 <remote/empty/data >[3]remote/empty/data1 & sleep 1; kill Read >/dev/null; sleep 1; cat remote/pairs
+    sh -c 'cat remote/empty/data & sleep 1; kill Cat >killed' >[2]/dev/null; wc -w <killed; cat remote/pairs
 ";
 
 pub fn run(context: &Context) -> Result<()> {
