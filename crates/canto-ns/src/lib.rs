@@ -50,6 +50,7 @@ pub use dir::{Dir, Qid};
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::Kernel;
 pub use node::{FileId, Listing, Node, NodeRef, Op, OpenMode, done, read_slice};
+pub use os::survive_file_size_limit;
 pub use process::{Connection, Fd, FdTable, File, Process, Whence};
 pub use quota::Charge;
 pub use reactor::{Lock, LockGuard, Notifier, Reactor, Task, WaitList, race, yield_now};

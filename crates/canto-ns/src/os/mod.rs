@@ -90,6 +90,12 @@ pub(crate) fn raise_descriptor_limit() -> bool {
         .is_ok()
 }
 
+/// Makes a write past the host's limit on file size fail, as on a full disk, and not end the process.
+pub fn survive_file_size_limit() {
+    // This fails only for a signal that cannot be caught.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+}
+
 /// A descriptor that becomes readable when the child `pid` ends.
 pub(crate) fn exit_descriptor(pid: Pid) -> Result<OwnedFd> {
     Ok(pidfd_open(pid, PidfdFlags::empty())?)

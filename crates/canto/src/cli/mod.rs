@@ -64,8 +64,14 @@ enum Command {
     Completions(completions::Args),
 }
 
+/// Prepares the process, and reads its command line.
+fn start<Arguments: Parser>() -> Arguments {
+    canto_ns::survive_file_size_limit();
+    Arguments::parse()
+}
+
 pub fn canto_main() -> ExitCode {
-    let outcome = match Canto::parse().command {
+    let outcome = match start::<Canto>().command {
         Command::Run(args) => run::run(args),
 
         Command::Build(args) => build::run(args),
@@ -94,15 +100,15 @@ pub fn canto_main() -> ExitCode {
 }
 
 pub fn limbo_main() -> ExitCode {
-    conclude("limbo", limbo::run(limbo::Args::parse()))
+    conclude("limbo", limbo::run(start()))
 }
 
 pub fn lim_main() -> ExitCode {
-    conclude("lim", lim::run(lim::Args::parse()))
+    conclude("lim", lim::run(start()))
 }
 
 pub fn nanoweb_main() -> ExitCode {
-    conclude("nanoweb", nanoweb::run(nanoweb::Args::parse()))
+    conclude("nanoweb", nanoweb::run(start()))
 }
 
 /// The four installed commands.

@@ -11,7 +11,7 @@ use canto_vm::Program;
 
 use crate::Error;
 pub(crate) use object::{decode, is_object_code};
-pub(crate) use source::{Inputs, Sources, at_once};
+pub(crate) use source::{Inputs, Reach, Sources, at_once};
 
 /// A verified Dis module. Cloning it is cheap, and any number of runs can share it.
 #[derive(Clone, Debug)]

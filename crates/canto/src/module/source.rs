@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io;
+use std::path::{Component, Path};
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
@@ -26,8 +27,17 @@ pub struct Sources<'a> {
     pub namespace: Option<&'a Process>,
     /// Host directories that the user has named.
     pub include_dirs: &'a [String],
-    /// False for source that a program has chosen, which must see no more of the host than it does.
-    pub whole_host: bool,
+    pub reach: Reach<'a>,
+}
+
+/// How much more of the host a compilation may read. Whatever it may not is sought in the name space.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach<'a> {
+    Everywhere,
+    /// The directory of this source file, for a program that is confined.
+    Beside(&'a str),
+    /// For source that a program has chosen, which must see no more of the host than it does.
+    Nowhere,
 }
 
 /// One try at compiling.
@@ -51,7 +61,7 @@ impl Sources<'_> {
         Sources {
             namespace: None,
             include_dirs: &[],
-            whole_host: true,
+            reach: Reach::Everywhere,
         }
     }
 
@@ -107,16 +117,17 @@ impl Sources<'_> {
     }
 
     fn may_read_host(&self, path: &str) -> bool {
-        let inside = |directory: &String| {
-            let rest = path.strip_prefix(directory.trim_end_matches('/'));
-            rest.is_some_and(|rest| {
-                rest.starts_with('/') && rest.split('/').all(|part| part != "..")
-            })
+        let path = Path::new(path);
+        let inside = |directory: &Path| {
+            let rest = path.strip_prefix(directory).map(Path::components);
+            rest.is_ok_and(|mut rest| rest.all(|part| matches!(part, Component::Normal(_))))
         };
-        let is_interface = path
-            .strip_prefix(INTERFACES)
-            .is_some_and(|rest| rest.starts_with('/'));
-        (self.whole_host && !is_interface) || self.include_dirs.iter().any(inside)
+        let is_reached = match self.reach {
+            Reach::Everywhere => !path.starts_with(INTERFACES),
+            Reach::Beside(source) => Path::new(source).parent().is_some_and(inside),
+            Reach::Nowhere => false,
+        };
+        is_reached || self.include_dirs.iter().map(Path::new).any(inside)
     }
 
     async fn read(&self, path: &str) -> io::Result<Option<Vec<u8>>> {
@@ -133,7 +144,7 @@ impl Sources<'_> {
         // A relative path in a host file's `include` means nothing in the name space.
         let Some(process) = self
             .namespace
-            .filter(|_| !self.whole_host || path.starts_with('/'))
+            .filter(|_| self.reach == Reach::Nowhere || path.starts_with('/'))
         else {
             return Ok(None);
         };

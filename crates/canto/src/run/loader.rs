@@ -14,7 +14,7 @@ use canto_source::MAX_SOURCE_BYTES;
 use canto_vm::Program;
 
 use super::host::Console;
-use crate::module::{Inputs, Lines, Module, Sources, decode};
+use crate::module::{Inputs, Lines, Module, Reach, Sources, decode};
 
 /// A module's host memory is reckoned as this many times the size of its files.
 const MEMORY_PER_BYTE: usize = 3;
@@ -101,7 +101,7 @@ impl Loader {
         let sources = Sources {
             namespace: Some(process),
             include_dirs: &self.include_dirs,
-            whole_host: false,
+            reach: Reach::Nowhere,
         };
         let key = (text, Some(path.to_owned()));
         let earlier = self.kept.borrow().get(&key).cloned();

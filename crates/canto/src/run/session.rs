@@ -13,12 +13,13 @@ use super::host::{Console, Host};
 use super::loader::Loader;
 use super::{Engine, Exit, Run, Stopper, trace};
 use crate::error::{Error, ErrorKind};
-use crate::module::{Lines, Module, Sources, is_object_code};
+use crate::module::{Lines, Module, Reach, Sources, is_object_code};
 
 /// A name space that is ready for a program.
 pub struct Session {
     arguments: Vec<String>,
     include_dirs: Vec<String>,
+    is_confined: bool,
     engine: Engine,
     vm: canto_vm::Config,
     stopper: Stopper,
@@ -45,6 +46,7 @@ impl Session {
             Reactor::new().map_err(|error| Error::other(format!("cannot start: {error}")))?;
         let network = Running(Kernel::new(reactor.clone()));
         let kernel = Running(Kernel::new(reactor));
+        let is_confined = run.root.is_some();
         let config = Config {
             root: run.root,
             binds: run.binds,
@@ -83,6 +85,7 @@ impl Session {
         Ok(Session {
             arguments,
             include_dirs,
+            is_confined,
             engine,
             vm,
             stopper,
@@ -115,7 +118,11 @@ impl Session {
         let sources = Sources {
             namespace: Some(&self.process),
             include_dirs: &self.include_dirs,
-            whole_host: on_host,
+            reach: match (on_host, self.is_confined) {
+                (true, false) => Reach::Everywhere,
+                (true, true) => Reach::Beside(name),
+                (false, _) => Reach::Nowhere,
+            },
         };
         let compiled = self
             .kernel

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
+use tempfile::TempDir;
+
 pub const ENGINES: [&str; 3] = ["interp", "jit", "auto"];
 
 /// Only there to turn a hang into a failure.
@@ -80,6 +82,24 @@ pub fn wait(child: &mut Child) -> ExitStatus {
     }
     child.kill().and_then(|()| child.wait()).unwrap();
     panic!("still running after {TIME_LIMIT:?}");
+}
+
+/// A command's source. `body` is that of `init`, and starts on line 5; `rest` follows it.
+pub fn program(body: &str, rest: &str) -> String {
+    format!(
+        "implement Test;\n\
+         include \"sys.m\"; include \"draw.m\"; sys: Sys;\n\
+         Test: module {{ init: fn(nil: ref Draw->Context, argv: list of string); }};\n\
+         init(nil: ref Draw->Context, argv: list of string) {{ sys = load Sys Sys->PATH;\n\
+         {body}\n}}\n{rest}\n"
+    )
+}
+
+/// A fresh directory in which `test.b` is such a [`program`].
+pub fn directory_with(body: &str, rest: &str) -> TempDir {
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("test.b"), program(body, rest)).unwrap();
+    directory
 }
 
 /// A path within this crate's `tests` folder.

@@ -1,7 +1,10 @@
 //! Tests of the installed commands and the embedding API, in one binary to save links.
 
 mod conformance;
+mod embedding;
+mod failures;
 mod harness;
 mod library;
 mod lim;
 mod programs;
+mod streams;
