@@ -42,6 +42,10 @@ pub trait NativeTier {
 
     /// Whether it wants to be offered every function at its first call.
     fn is_eager(&self) -> bool;
+
+    /// Tells it that an `mcall` is about to call a function for the first time. Returns whether
+    /// that makes its code so far wrong, so that none of what is running may go on.
+    fn is_outdated_by_call(&self, vm: &Vm, module: &Loaded, call: Pc) -> bool;
 }
 
 #[derive(Default)]
@@ -52,6 +56,8 @@ pub(crate) struct Tier {
     pub stack_limit: usize,
     /// How much of its turn the running thread has used.
     used: u32,
+    /// The native code that is running must not be returned to.
+    pub is_outdated: bool,
 }
 
 impl Tier {
@@ -69,7 +75,7 @@ impl Tier {
 
     #[inline]
     pub fn start_turn(&mut self) {
-        self.used = 0;
+        (self.used, self.is_outdated) = (0, false);
     }
 }
 
@@ -122,6 +128,11 @@ impl Vm {
             return Answer::Declined;
         }
         native.enter(self, index, arrival)
+    }
+
+    pub(crate) fn outdates_native_code(&self, module: &Loaded, call: Pc) -> bool {
+        let native = self.tier.native.as_ref();
+        native.is_some_and(|native| native.is_outdated_by_call(self, module, call))
     }
 
     /// Ends the running thread's turn if it is used up and anyone else wants one.
@@ -205,7 +216,7 @@ impl Vm {
         let stop = loop {
             result = match result.and_then(|()| self.interpret()) {
                 // Native code cannot honour a floating-point mode that has just been set.
-                Ok(()) if self.threads.fp_is_tracked => break Stop::Yield,
+                Ok(()) if self.threads.fp_is_tracked || self.tier.is_outdated => break Stop::Yield,
                 Ok(()) if self.frame != holder => break Trap::Forged.into(),
                 Ok(()) => {
                     self.before_native();

@@ -16,7 +16,7 @@ impl CodeIndex {
     pub(crate) const BOUNDARY: Self = Self(2);
     /// Where such a frame continues if that code has since been suspended: it passes on the result
     /// that it holds, and returns.
-    pub(crate) const DELIVER: Self = Self(3);
+    pub const DELIVER: Self = Self(3);
     pub(crate) const FIRST_LOADED: Self = Self(5);
 
     pub(crate) fn index(self) -> usize {

@@ -146,7 +146,7 @@ impl Vm {
         site: usize,
         index: CodeIndex,
     ) -> Result<(), Trap> {
-        let target = self.target_of(module, number)?;
+        let target = self.target_of(module, number)?.clone();
         let seen = &self.code.call_sites[site];
         if !seen.contains(&target.id)
             && let Some(free) = seen.iter().position(|id| id.0 == 0)
@@ -154,6 +154,7 @@ impl Vm {
         {
             caller.note_call_target(pc, target.clone());
             self.code.call_sites[site][free] = target.id;
+            self.tier.is_outdated |= self.outdates_native_code(caller, pc);
         }
         Ok(())
     }

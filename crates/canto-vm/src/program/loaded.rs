@@ -45,6 +45,16 @@ impl Loaded {
         self.made_types.get(&pc).copied()
     }
 
+    /// The type of its instances, which no other object has.
+    pub fn data_type(&self) -> TypeRef {
+        self.data_type
+    }
+
+    /// The number of the link that exports a function.
+    pub fn link_of(&self, function: FunctionId) -> Option<usize> {
+        self.exports.iter().position(|&id| id == function)
+    }
+
     /// Whether the interpreter has ever reached an instruction.
     pub fn has_executed(&self, pc: Pc) -> bool {
         self.executed[pc.index()].load(Relaxed)
@@ -59,8 +69,12 @@ impl Loaded {
         self.executed[pc.index()].store(true, Relaxed);
     }
 
-    pub(crate) fn note_call_target(&self, pc: Pc, target: Target) {
-        self.lock_targets().entry(pc).or_default().push(target);
+    pub fn note_call_target(&self, pc: Pc, target: Target) {
+        let mut targets = self.lock_targets();
+        let known = targets.entry(pc).or_default();
+        if known.len() < MAX_CALL_TARGETS && known.iter().all(|known| known.id != target.id) {
+            known.push(target);
+        }
     }
 
     fn lock_targets(&self) -> MutexGuard<'_, FxHashMap<Pc, Vec<Target>>> {

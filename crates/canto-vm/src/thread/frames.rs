@@ -11,10 +11,15 @@ impl Heap {
     #[inline(always)]
     pub fn push_uncalled(&mut self, maker: Ptr, ty: TypeRef) -> Result<Ptr, Trap> {
         let new = self.new_record(ty)?;
+        self.add_uncalled(maker, new);
+        Ok(new)
+    }
+
+    #[inline(always)]
+    pub fn add_uncalled(&mut self, maker: Ptr, new: Ptr) {
         let earlier: Ptr = self.memory.get(maker.field(frame::UNCALLED));
         self.memory.set(new.field(frame::CALLER), earlier);
         self.memory.set(maker.field(frame::UNCALLED), new);
-        Ok(new)
     }
 
     /// Takes the newest uncalled frame out of its maker's care.

@@ -57,6 +57,10 @@ pub struct Args {
     #[arg(long)]
     fp_traps: bool,
 
+    /// Name native code in /tmp/perf-PID.map, for Linux's perf
+    #[arg(long)]
+    perf_map: bool,
+
     /// Look for included files in DIR too; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
@@ -164,6 +168,7 @@ impl Args {
         if self.allow_cmd {
             run = run.allow_commands();
         }
+        run.perf_map = self.perf_map;
         (run.vm.fp_traps, run.vm.stress, run.vm.audit) = (self.fp_traps, self.stress, self.audit);
         run
     }

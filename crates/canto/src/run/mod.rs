@@ -75,6 +75,7 @@ pub struct Run {
     stderr: Option<Box<dyn Write + Send>>,
     include_dirs: Vec<String>,
     engine: Engine,
+    pub(crate) perf_map: bool,
     stopper: Stopper,
     pub(crate) mounts: crate::remote::Mounts,
     pub(crate) vm: canto_vm::Config,

@@ -21,6 +21,7 @@ pub struct Session {
     include_dirs: Vec<String>,
     is_confined: bool,
     engine: Engine,
+    perf_map: bool,
     vm: canto_vm::Config,
     stopper: Stopper,
     world: Rc<World>,
@@ -78,6 +79,7 @@ impl Session {
             arguments,
             include_dirs,
             engine,
+            perf_map,
             vm,
             stopper,
             ..
@@ -87,6 +89,7 @@ impl Session {
             include_dirs,
             is_confined,
             engine,
+            perf_map,
             vm,
             stopper,
             world,
@@ -174,9 +177,15 @@ impl Session {
             loader,
             console: console.clone(),
         };
+        let native = canto_jit::Options {
+            eager: self.engine == Engine::Jit,
+            synchronous: self.vm.stress,
+            perf_map: self.perf_map,
+        };
         let mut vm = Vm::new(self.vm, Rc::new(host)).map_err(Error::other)?;
-        // There is no native tier yet, so every engine interprets.
-        let _ = self.engine;
+        if self.engine != Engine::Interpreter {
+            vm.set_native_tier(canto_jit::Jit::new(native));
+        }
 
         let context = self.world.enter(&mut vm, &self.process);
         // From here on the program alone holds its descriptors, so that closing one has its effect.

@@ -1,0 +1,127 @@
+//! What can be told about a module's code before it is compiled. Each answer is worked out once.
+
+mod constants;
+mod convention;
+mod image;
+mod liveness;
+mod outline;
+mod profile;
+mod results;
+
+pub use constants::Constants;
+pub use convention::{Convention, MAX_VIRTUAL_FRAME};
+pub use image::{Arm, Image, Switch};
+pub use outline::{Destination, Outline, result_setter};
+pub use profile::{Profile, always_exits};
+pub use results::Results;
+
+use crate::field::ByteSet;
+use canto_dis::{Pc, TypeDescriptor, TypeId};
+use canto_vm::{Loaded, ModuleId};
+use liveness::Liveness;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// How far one function's analysis follows its calls.
+const MAX_CALL_DEPTH: usize = 12;
+
+/// The code that can be reached from an instruction, in a frame of a given type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionKey {
+    pub module: ModuleId,
+    pub start: Pc,
+    pub frame: TypeId,
+}
+
+/// A function, or the rest of one.
+pub struct Function {
+    pub key: FunctionKey,
+    pub module: Arc<Loaded>,
+    pub outline: Arc<Outline>,
+    liveness: Liveness,
+}
+
+impl Function {
+    pub fn frame(&self) -> &TypeDescriptor {
+        &self.module.program.module.types[self.key.frame.index()]
+    }
+
+    /// The bytes of the frame that may be read from `pc` on, before they are written.
+    pub fn live_at(&self, pc: Pc) -> &ByteSet {
+        self.liveness.before(self.outline.position(pc))
+    }
+}
+
+type Start = (ModuleId, Pc);
+
+/// The answers so far, for one VM.
+#[derive(Default)]
+pub struct Analyses {
+    modules: Vec<Arc<Loaded>>,
+    images: FxHashMap<ModuleId, Arc<Image>>,
+    constants: FxHashMap<ModuleId, Arc<Constants>>,
+    outlines: FxHashMap<Start, Option<Arc<Outline>>>,
+    results: FxHashMap<Start, Option<Arc<Results>>>,
+    purity: FxHashMap<Start, bool>,
+    functions: FxHashMap<FunctionKey, Option<Arc<Function>>>,
+    conventions: FxHashMap<FunctionKey, Arc<Convention>>,
+    depth: usize,
+}
+
+impl Analyses {
+    /// Takes in the modules loaded since last time, and forgets what running them may have cleared up.
+    pub fn refresh(&mut self, modules: &[Arc<Loaded>]) {
+        let known = self.modules.len().min(modules.len());
+        self.modules.extend_from_slice(&modules[known..]);
+        self.results.retain(|_, results| results.is_some());
+    }
+
+    pub fn module(&self, id: ModuleId) -> Option<&Arc<Loaded>> {
+        self.modules.get(id.0 as usize)
+    }
+
+    pub fn image(&mut self, module: &Loaded) -> Arc<Image> {
+        let image = self.images.entry(module.id);
+        image
+            .or_insert_with(|| Arc::new(Image::of(&module.program.module)))
+            .clone()
+    }
+
+    fn outline(&mut self, module: &Loaded, start: Pc) -> Option<Arc<Outline>> {
+        let image = self.image(module);
+        let outline = self.outlines.entry((module.id, start));
+        outline
+            .or_insert_with(|| Outline::of(&module.program.module, &image, start).map(Arc::new))
+            .clone()
+    }
+
+    /// None if it is too large to analyse.
+    pub fn function(&mut self, key: FunctionKey) -> Option<Arc<Function>> {
+        if let Some(known) = self.functions.get(&key) {
+            return known.clone();
+        }
+        let module = self.module(key.module)?.clone();
+        let function = self.outline(&module, key.start).and_then(|outline| {
+            let size = module.program.module.types[key.frame.index()].size;
+            let liveness = Liveness::of(self, &module, &outline, size)?;
+            Some(Arc::new(Function {
+                key,
+                module,
+                outline,
+                liveness,
+            }))
+        });
+        self.functions.insert(key, function.clone());
+        function
+    }
+
+    /// Runs the analysis of a callee, unless too many callers are waiting for it.
+    fn descend<T>(&mut self, analyse: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        (self.depth < MAX_CALL_DEPTH).then(|| {
+            self.depth += 1;
+            let answer = analyse(self);
+            self.depth -= 1;
+            answer
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! The part of a function that is worth compiling now, in an order to compile it in.
+
+use super::Function;
+use canto_dis::{Opcode, Pc};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::RangeInclusive;
+
+/// Whether native code leaves an instruction to the interpreter.
+pub fn always_exits(op: Opcode) -> bool {
+    use Opcode::*;
+    matches!(
+        op,
+        Alt | Nbalt | Send | Recv | Spawn | Mspawn | Load | Exit | Raise | Nop
+    )
+}
+
+/// A snapshot, since the interpreter goes on running while this is compiled.
+pub struct Profile {
+    /// An instruction comes after all that lead to it, but for the jumps that close loops.
+    pub order: Vec<Pc>,
+    pub members: FxHashSet<Pc>,
+    /// For the head of each loop, the last instruction that jumps back to it.
+    pub loops: FxHashMap<Pc, Pc>,
+    /// Whether it has an instruction that may block or start a thread.
+    pub communicates: bool,
+}
+
+impl Profile {
+    /// The instructions in `range` that can be reached through ones that have run.
+    pub fn of(
+        function: &Function,
+        range: &RangeInclusive<Pc>,
+        has_run: impl Fn(Pc) -> bool,
+    ) -> Self {
+        let (outline, code) = (&function.outline, function.module.code());
+        let mut profile = Self {
+            order: Vec::new(),
+            members: FxHashSet::from_iter([outline.start]),
+            loops: FxHashMap::default(),
+            communicates: false,
+        };
+        let ways_on = |pc: Pc| match always_exits(code[pc.index()].op) {
+            true => [].iter().rev(),
+            false => outline.node(pc).successors.iter().rev(),
+        };
+        let mut open = FxHashSet::from_iter([outline.start]);
+        let mut path = vec![(outline.start, ways_on(outline.start))];
+        while let Some((pc, rest)) = path.last_mut() {
+            let pc = *pc;
+            match rest.next() {
+                Some(&next) if open.contains(&next) => {
+                    let end = profile.loops.entry(next).or_insert(pc);
+                    *end = pc.max(*end);
+                }
+                Some(&next)
+                    if range.contains(&next) && has_run(next) && profile.members.insert(next) =>
+                {
+                    open.insert(next);
+                    path.push((next, ways_on(next)));
+                }
+                Some(_) => {}
+                None => {
+                    let op = code[pc.index()].op;
+                    profile.communicates |= always_exits(op)
+                        && !matches!(op, Opcode::Raise | Opcode::Exit | Opcode::Load);
+                    profile.order.push(pc);
+                    open.remove(&pc);
+                    path.pop();
+                }
+            }
+        }
+        profile.order.reverse();
+        profile
+    }
+}
+
+impl Function {
+    /// The instructions from the start to the last that jumps back among them.
+    pub fn loop_at_start(&self) -> RangeInclusive<Pc> {
+        let (start, mut end) = (self.key.start, self.key.start);
+        for (&pc, node) in self.outline.pcs.iter().zip(&self.outline.nodes) {
+            if pc > end
+                && node
+                    .successors
+                    .iter()
+                    .any(|next| (start..=end).contains(next))
+            {
+                end = pc;
+            }
+        }
+        start..=end
+    }
+}

@@ -1,0 +1,240 @@
+//! `mcall`: tests for the functions that it has called before, and treats each as a known callee.
+
+use super::calls::Instance;
+use super::exits::Leaving;
+use super::flow::Next;
+use super::ir::Area;
+use super::merge::Edge;
+use super::places::Place;
+use super::state::{Held, IMPORT_HANDLE, IMPORT_INDEX, Kind, Val};
+use super::{Emitted, Emitter, Unsupported};
+use crate::analysis::{Destination, FunctionKey, Results, result_setter};
+use crate::field::Ty;
+use crate::runtime::{call, numbers};
+use crate::site::Slot;
+use canto_dis::Instruction;
+use canto_vm::builtin::Math;
+use canto_vm::layout::{frame, handle, header};
+use canto_vm::{Body, MAX_CALL_TARGETS, Target};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+use std::sync::Arc;
+
+impl Emitter<'_> {
+    pub(super) fn call_import(&mut self, instruction: &Instruction) -> Emitted<Next> {
+        let (index, module) = (
+            self.operand(instruction.effective_mid(), Ty::Word)?,
+            self.held(instruction.dst, Ty::Pointer)?,
+        );
+        if self.begin_call(instruction)? != Kind::UncalledImport {
+            return Err(Unsupported);
+        }
+        let (handle, callee) = (
+            self.value(module.val, Ty::Pointer)?,
+            self.state.frames.len() - 1,
+        );
+        self.value(index, Ty::Word)?;
+        self.write_piece(
+            Slot {
+                frame: callee,
+                offset: IMPORT_HANDLE,
+            },
+            Ty::Word,
+            module.val,
+        );
+        self.write_piece(
+            Slot {
+                frame: callee,
+                offset: IMPORT_INDEX,
+            },
+            Ty::Word,
+            index,
+        );
+
+        let (caller, pc) = (self.body().function.module.clone(), self.body().pc);
+        let targets = self.plan.call_targets(&caller, pc);
+        let results = targets
+            .iter()
+            .find_map(|target| self.analyses.results_of_target(target));
+        let is_native = |target: &&Target| !matches!(&target.body, Body::Builtin { shape, .. } if shape.math.is_none());
+        for target in targets.iter().filter(is_native) {
+            let (matches, other) = (self.is_target(handle, index, target)?, self.ir.block());
+            self.ir.require(matches, other);
+            let state = self.state.clone();
+            let called =
+                self.call_target(target, module, handle)
+                    .and_then(|is_done| match is_done {
+                        true => Ok(()),
+                        false => self.call_through_runtime(results.clone(), None),
+                    });
+            match called {
+                Err(Unsupported) if !self.has_failed => self.leave(Leaving::Interpret),
+                called => called?,
+            }
+            self.attach(Edge {
+                block: other,
+                state,
+            });
+        }
+        if targets.len() == MAX_CALL_TARGETS || !targets.iter().all(|target| is_native(&target)) {
+            self.call_through_runtime(results, None)?;
+        } else if !(targets.is_empty()
+            && self.plan.is_eager
+            && self.call_unknown(handle, index).is_ok())
+        {
+            let block = self.ir.current();
+            self.ir.function.layout.set_cold(block);
+            self.leave(Leaving::Unforeseen);
+        }
+        Ok(Next::Done)
+    }
+
+    /// Makes a call that has never run. If its result goes to a frame, the guess is `print` or the like.
+    fn call_unknown(&mut self, handle: Value, index: Val) -> Emitted {
+        let (code, pc) = (self.body().function.module.code(), self.body().pc);
+        // The tier has to hear of the first of these from the interpreter.
+        if result_setter(code, pc).is_some_and(|setter| {
+            matches!(
+                Destination::set_by(&code[setter.index()]),
+                Destination::Data(_)
+            )
+        }) {
+            return Err(Unsupported);
+        }
+        if matches!(self.result_address(), Some(Val::Address(_))) {
+            let index = self.value(index, Ty::Word)?;
+            let is_right = self
+                .ir
+                .ask_runtime(call::returns_word as _, &[handle, index]);
+            self.require(is_right, Leaving::Unforeseen);
+        }
+        self.call_through_runtime(
+            Some(Arc::new(Results {
+                fields: vec![Ty::Word.at(0)],
+                is_atomic: true,
+            })),
+            None,
+        )
+    }
+
+    /// Nil reads as a handle with no functions. An index beyond a real one's can only be forged.
+    fn is_target(&mut self, handle: Value, index: Val, target: &Target) -> Emitted<Value> {
+        let number = self.value(index, Ty::Word)?;
+        let four = self.ir.word(4);
+        let distance = self.ir.at().ins().imul(number, four);
+        let id = match index {
+            Val::Const(index @ 0..0x8000) => self.ir.load(
+                Ty::Word,
+                Area::Fixed,
+                handle,
+                handle::FUNCTIONS + index as i32 * 4,
+            ),
+            _ => {
+                let at = self.ir.at().ins().iadd(handle, distance);
+                self.ir.load(Ty::Word, Area::Fixed, at, handle::FUNCTIONS)
+            }
+        };
+        let is_import = self.ir.compare(IntCC::Equal, id, target.id.0);
+        if matches!(index, Val::Const(0..)) {
+            return Ok(is_import);
+        }
+        // A function reference with a negative index names one of the module's own links.
+        let owner = match target.body {
+            Body::Dis { module, .. } => self.analyses.module(module).cloned(),
+            Body::Builtin { .. } => None,
+        };
+        let is_forward = self.ir.compare(IntCC::SignedGreaterThanOrEqual, number, 0);
+        let is_import = self.ir.at().ins().band(is_import, is_forward);
+        let Some((link, data_type)) =
+            owner.and_then(|owner| Some((owner.link_of(target.id)?, owner.data_type())))
+        else {
+            return Ok(is_import);
+        };
+        let (by_link, by_import, done) = (self.ir.block(), self.ir.block(), self.ir.block());
+        let matches = self.ir.parameter(done, types::I8);
+        let is_link = self.ir.compare(IntCC::Equal, number, !(link as i32));
+        self.ir.branch(is_link, (by_link, &[]), (by_import, &[]));
+        self.ir.open(by_link);
+        let data = self.ir.load(Ty::Word, Area::Fixed, handle, handle::DATA);
+        let ty = self.ir.load(Ty::Word, Area::Fixed, data, header::TYPE);
+        let is_owner = self.ir.compare(IntCC::Equal, ty, data_type.0);
+        self.ir.jump(done, &[is_owner]);
+        self.ir.open(by_import);
+        self.ir.jump(done, &[is_import]);
+        self.ir.open(done);
+        Ok(matches)
+    }
+
+    /// Returns false if the runtime must make the call.
+    fn call_target(&mut self, target: &Target, module: Held, handle: Value) -> Emitted<bool> {
+        let callee = self.state.frames.len() - 1;
+        match &target.body {
+            &Body::Dis {
+                module: id, entry, ..
+            } => self.call_natively(
+                FunctionKey {
+                    module: id,
+                    start: entry.pc,
+                    frame: entry.frame,
+                },
+                |emitter| {
+                    let (data, slot) = (
+                        emitter
+                            .ir
+                            .load(Ty::Pointer, Area::Fixed, handle, handle::DATA),
+                        Slot {
+                            frame: callee,
+                            offset: frame::DATA as u32,
+                        },
+                    );
+                    emitter.assign(slot, Held::new(data, module.hold));
+                    Instance {
+                        data,
+                        slot: Some(slot),
+                    }
+                },
+            ),
+            Body::Builtin { shape, .. } => {
+                let results = self.analyses.results_of_target(target).ok_or(Unsupported)?;
+                let (math, destination) = (
+                    shape.math.ok_or(Unsupported)?,
+                    self.late_destination(&results)?,
+                );
+                let result = self.math(
+                    math,
+                    Slot {
+                        frame: callee,
+                        offset: frame::ARGUMENTS as u32,
+                    },
+                )?;
+                self.deliver(destination, &results, &[result])?;
+                self.drop_frame();
+                self.go_on_after_call().map(|()| true)
+            }
+        }
+    }
+
+    fn math(&mut self, math: Math, arguments: Slot) -> Emitted<Value> {
+        let argument = |emitter: &mut Self, offset| {
+            let held = emitter.read(Place::Frame(arguments.plus(offset)), Ty::Real)?;
+            emitter.value(held.val, Ty::Real)
+        };
+        let x = argument(self, 0)?;
+        Ok(match math {
+            Math::Sqrt => self.ir.at().ins().sqrt(x),
+            Math::Abs => self.ir.at().ins().fabs(x),
+            Math::Floor => self.ir.at().ins().floor(x),
+            Math::Ceil => self.ir.at().ins().ceil(x),
+            Math::Unary(function) => {
+                let function = self.ir.host_word(function as usize);
+                self.ir
+                    .call_runtime(numbers::unary as _, &[function, x], Some(types::F64))[0]
+            }
+            Math::Binary(function) => {
+                let (y, function) = (argument(self, 8)?, self.ir.host_word(function as usize));
+                self.ir
+                    .call_runtime(numbers::binary as _, &[function, x, y], Some(types::F64))[0]
+            }
+        })
+    }
+}

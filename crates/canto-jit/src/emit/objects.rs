@@ -1,0 +1,296 @@
+//! Records, arrays and lists.
+
+use super::exits::Leaving;
+use super::instruction::types_of;
+use super::ir::Area;
+use super::places::Place;
+use super::state::{Fact, Held, Hold, NIL, Piece, Val};
+use super::{Emitted, Emitter, Unsupported};
+use crate::field::Ty;
+use crate::runtime::objects;
+use canto_dis::{Instruction, Opcode, Operand};
+use canto_vm::layout::{array, header, list};
+use canto_vm::{SizeClass, Trap, TypeRef};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+use cranelift_codegen::isa::CallConv;
+
+/// A larger record is left to the runtime to fill.
+const MAX_INLINE_RECORD: u32 = 128;
+
+impl Emitter<'_> {
+    /// Calls a function that returns a new reference, or 0 if it cannot. Then the interpreter tries
+    /// the instruction, and collects garbage or raises the exception.
+    pub(super) fn made_by(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        let object = self.ir.ask_runtime(function, arguments);
+        self.require(object, Leaving::Interpret);
+        object
+    }
+
+    /// An object with one reference and `size` bytes that hold anything.
+    fn allocate(&mut self, ty: TypeRef, size: u32) -> Value {
+        let size = size + header::SIZE;
+        let free_list = SizeClass::of(size).free_list();
+        let (empty, found) = (self.ir.cold_block(), self.ir.block());
+        let (object, first) = (
+            self.ir.parameter(found, types::I32),
+            self.ir.load_at(types::I32, free_list),
+        );
+        self.ir.branch(first, (found, &[first]), (empty, &[]));
+
+        self.ir.open(empty);
+        let (refill, size) = (self.ir.host_word(self.stubs.refill.0), self.ir.word(size));
+        self.ir.call(CallConv::PreserveAll, refill, &[size], None);
+        let (first, full) = (
+            self.ir.load_at(types::I32, free_list),
+            self.exit_block(Leaving::Interpret),
+        );
+        self.ir.branch(first, (found, &[first]), (full, &[]));
+
+        self.ir.open(found);
+        let next = self.ir.load(Ty::Word, Area::Counts, object, header::COUNT);
+        self.ir.store_at(next, free_list);
+        let fresh = self.ir.constant(Ty::Big, i64::from(ty.0) << 32 | 1);
+        self.ir
+            .store(Ty::Big, Area::Counts, fresh, object, header::COUNT);
+        self.state.learn(Fact::NotNil(object));
+        object
+    }
+
+    pub(super) fn new_record(&mut self, instruction: &Instruction) -> Emitted {
+        let (module, place) = (
+            self.body().function.module.clone(),
+            self.output(instruction.dst, Ty::Pointer)?,
+        );
+        let Operand::Imm(id) = instruction.src else {
+            return Err(Unsupported);
+        };
+        let (layout, ty) = (
+            &module.program.module.types[id as usize],
+            module.types[id as usize],
+        );
+        let object = if layout.size <= MAX_INLINE_RECORD {
+            let object = self.allocate(ty, layout.size);
+            for offset in (0..layout.size).step_by(8) {
+                let word = |offset| {
+                    if layout.is_pointer(offset) {
+                        i64::from(canto_dis::NIL)
+                    } else {
+                        0
+                    }
+                };
+                let pair = self
+                    .ir
+                    .constant(Ty::Big, word(offset) | word(offset + 4) << 32);
+                self.ir
+                    .store(Ty::Big, Area::Data, pair, object, offset as i32);
+            }
+            object
+        } else {
+            let ty = self.ir.word(ty.0);
+            self.made_by(objects::new_record as _, &[ty])
+        };
+        self.put(place, Ty::Pointer, object)?;
+        layout.pointers().take(8).for_each(|offset| {
+            self.state.learn(Fact::Holds {
+                base: object,
+                offset,
+                val: NIL,
+            })
+        });
+        Ok(())
+    }
+
+    fn type_made_here(&self) -> Emitted<TypeRef> {
+        self.body()
+            .function
+            .module
+            .type_made_at(self.body().pc)
+            .ok_or(Unsupported)
+    }
+
+    pub(super) fn new_array(&mut self, instruction: &Instruction) -> Emitted {
+        let (len, place) = (
+            self.input(instruction.src, Ty::Word)?,
+            self.output(instruction.dst, Ty::Pointer)?,
+        );
+        let ty = self.type_made_here()?;
+        let ty = self.ir.word(ty.0);
+        let object = self.made_by(objects::new_array as _, &[ty, len]);
+        self.put(place, Ty::Pointer, object)
+    }
+
+    pub(super) fn index(&mut self, instruction: &Instruction) -> Emitted {
+        let (object, place) = (
+            self.input(instruction.src, Ty::Pointer)?,
+            self.output(instruction.effective_mid(), Ty::Word)?,
+        );
+        let position = self.operand(instruction.dst, Ty::Word)?;
+        let (index, checked) = (
+            self.value(position, Ty::Word)?,
+            Fact::InBounds {
+                array: object,
+                index: position,
+            },
+        );
+        if !self.state.knows(checked) {
+            let len = self.ir.load(Ty::Word, Area::Fixed, object, array::LEN);
+            let is_inside = self.ir.at().ins().icmp(IntCC::UnsignedLessThan, index, len);
+            self.require(is_inside, Leaving::Trap(Trap::Bounds));
+            self.state.learn(checked);
+        }
+        let stride = match instruction.op {
+            Opcode::Indb => self.ir.word(1),
+            Opcode::Indw => self.ir.word(4),
+            Opcode::Indl | Opcode::Indf => self.ir.word(8),
+            _ => self.ir.load(Ty::Word, Area::Fixed, object, array::STRIDE),
+        };
+        let data = self.ir.load(Ty::Word, Area::Fixed, object, array::DATA);
+        let distance = self.ir.at().ins().imul(index, stride);
+        let element = self.ir.at().ins().iadd(data, distance);
+        self.interior_addresses.insert(element);
+        self.put(place, Ty::Word, element)
+    }
+
+    /// Of an array or a string.
+    pub(super) fn length(&mut self, instruction: &Instruction) -> Emitted {
+        let (held, place) = (
+            self.held(instruction.src, Ty::Pointer)?,
+            self.output(instruction.dst, Ty::Word)?,
+        );
+        let object = self.value(held.val, Ty::Pointer)?;
+        // A load that is free to move could be put off until its object is gone.
+        let area = if held.hold == Hold::Stable {
+            Area::Fixed
+        } else {
+            Area::Data
+        };
+        let len = self.ir.load(Ty::Word, area, object, array::LEN);
+        self.put(place, Ty::Word, len)
+    }
+
+    /// Of an array or a string.
+    pub(super) fn slice(&mut self, instruction: &Instruction, function: *const ()) -> Emitted {
+        let (start, end) = (
+            self.input(instruction.src, Ty::Word)?,
+            self.input(instruction.effective_mid(), Ty::Word)?,
+        );
+        let (place, whole) = (
+            self.output(instruction.dst, Ty::Pointer)?,
+            self.input(instruction.dst, Ty::Pointer)?,
+        );
+        let part = self.made_by(function, &[whole, start, end]);
+        self.put(place, Ty::Pointer, part)
+    }
+
+    pub(super) fn copy_elements(&mut self, instruction: &Instruction) -> Emitted {
+        let (source, start) = (
+            self.input(instruction.src, Ty::Pointer)?,
+            self.input(instruction.effective_mid(), Ty::Word)?,
+        );
+        let target = self.input(instruction.dst, Ty::Pointer)?;
+        self.secure(Hold::Weak);
+        self.made_by(objects::copy_elements as _, &[source, start, target]);
+        self.state.forget_memory();
+        Ok(())
+    }
+
+    pub(super) fn cons(&mut self, instruction: &Instruction) -> Emitted {
+        let ty = self.type_made_here()?;
+        let (size, head) = match types_of(instruction)[0] {
+            Ok(element) => (
+                element.size(),
+                vec![(element.at(0), self.held(instruction.src, element)?)],
+            ),
+            Err(Unsupported) => {
+                let layout = self.block_layout(instruction)?;
+                let source = self.place(instruction.src, layout.size)?;
+                (layout.size, self.read_block(source, None, &layout)?)
+            }
+        };
+        let place = self.output(instruction.dst, Ty::Pointer)?;
+        let tail = self.read(place, Ty::Pointer)?;
+        let values = head
+            .iter()
+            .map(|(field, held)| self.value(held.val, field.ty))
+            .collect::<Emitted<Vec<_>>>()?;
+        let next = self.value(tail.val, Ty::Pointer)?;
+
+        let cell = self.allocate(ty, list::HEAD as u32 + size);
+        self.ir
+            .store(Ty::Pointer, Area::Data, next, cell, list::TAIL);
+        for ((field, held), value) in head.into_iter().zip(values) {
+            self.ir.store(
+                field.ty,
+                Area::Data,
+                value,
+                cell,
+                list::HEAD + field.offset as i32,
+            );
+            match place {
+                _ if !field.is_pointer() => {}
+                Place::Frame(slot) if held.hold == Hold::By(slot) => self.retain(held.val),
+                _ => self.count_for_heap(held),
+            }
+        }
+        self.prepare_to_replace(place);
+        self.replace(place, cell);
+        Ok(())
+    }
+
+    /// Makes sure that a variable has a count of its own on its object, to hand on.
+    pub(super) fn prepare_to_replace(&mut self, place: Place) {
+        if let Place::Frame(slot) = place {
+            self.own(slot);
+        }
+    }
+
+    /// Puts a new reference in a variable whose old one has been handed on.
+    pub(super) fn replace(&mut self, place: Place, object: Value) {
+        if let Place::Frame(slot) = place {
+            self.state.frames[slot.frame].put(Piece {
+                field: Ty::Pointer.at(slot.offset),
+                val: Val::Ssa(object),
+                hold: Hold::Owned,
+            });
+        } else if let Some((base, offset)) = self.in_memory(place) {
+            self.ir
+                .store(Ty::Pointer, Area::Data, object, base, offset as i32);
+            self.state.note_store((base, offset), Val::Ssa(object));
+        }
+    }
+
+    /// Cells never change, so whatever holds a list holds all that is in it.
+    pub(super) fn take_from_list(&mut self, instruction: &Instruction) -> Emitted {
+        let (ty, list) = (
+            types_of(instruction)[2]?,
+            self.held(instruction.src, Ty::Pointer)?,
+        );
+        let (cell, place) = (
+            self.dereferenced(list.val, Trap::Nil)?,
+            self.output(instruction.dst, ty)?,
+        );
+        let value = self.ir.load(
+            ty,
+            Area::Data,
+            cell,
+            if instruction.op == Opcode::Tail {
+                list::TAIL
+            } else {
+                list::HEAD
+            },
+        );
+        self.write(
+            place,
+            ty,
+            Held::new(
+                value,
+                if ty == Ty::Pointer {
+                    list.hold
+                } else {
+                    Hold::Stable
+                },
+            ),
+        )
+    }
+}

@@ -1,0 +1,190 @@
+//! Strings. Reading a character and appending one are inline; the rest is the runtime's.
+
+use super::exits::Leaving;
+use super::flow::Next;
+use super::ir::Area;
+use super::places::Place;
+use super::state::{Hold, NIL, Val};
+use super::{Emitted, Emitter};
+use crate::field::Ty;
+use crate::runtime::text;
+use canto_dis::Instruction;
+use canto_vm::Trap;
+use canto_vm::layout::{header, string};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+
+impl Emitter<'_> {
+    /// Nothing changes a string in place while it has a stable reference, for that makes two.
+    fn string_field(&mut self, string: Value, hold: Hold, field: i32) -> Value {
+        self.ir.load(
+            Ty::Word,
+            if hold == Hold::Stable {
+                Area::Fixed
+            } else {
+                Area::Data
+            },
+            string,
+            field,
+        )
+    }
+
+    pub(super) fn character(&mut self, instruction: &Instruction) -> Emitted {
+        let (held, index) = (
+            self.held(instruction.src, Ty::Pointer)?,
+            self.input(instruction.effective_mid(), Ty::Word)?,
+        );
+        let (object, place) = (
+            self.value(held.val, Ty::Pointer)?,
+            self.output(instruction.dst, Ty::Word)?,
+        );
+        let len = self.string_field(object, held.hold, string::LEN);
+        let is_inside = self.ir.at().ins().icmp(IntCC::UnsignedLessThan, index, len);
+        let (outside, narrow, wide, done) = (
+            self.ir.cold_block(),
+            self.ir.block(),
+            self.ir.cold_block(),
+            self.ir.block(),
+        );
+        let character = self.ir.parameter(done, types::I32);
+        self.ir.require(is_inside, outside);
+        let capacity = self.string_field(object, held.hold, string::NARROW_CAPACITY);
+        self.ir.branch(capacity, (narrow, &[]), (wide, &[]));
+        for (block, ty) in [(narrow, Ty::Byte), (wide, Ty::Word)] {
+            self.ir.open(block);
+            let width = self.ir.word(ty.size());
+            let distance = self.ir.at().ins().imul(index, width);
+            let at = self.ir.at().ins().iadd(object, distance);
+            let loaded = self.ir.load(ty, Area::Data, at, string::CHARS);
+            self.ir.jump(done, &[loaded]);
+        }
+
+        self.ir.open(outside);
+        let (bounds, nil) = (
+            self.exit_block(Leaving::Trap(Trap::Bounds)),
+            self.exit_block(Leaving::Trap(Trap::Nil)),
+        );
+        let is_nil = self.ir.compare(IntCC::Equal, object, canto_dis::NIL);
+        self.ir.branch(is_nil, (nil, &[]), (bounds, &[]));
+        self.ir.open(done);
+        self.put(place, Ty::Word, character)
+    }
+
+    /// Counts every reference that there is to a variable's string, so that a count of 1 means it.
+    fn string_to_change(&mut self, place: Place) -> Emitted<Value> {
+        self.prepare_to_replace(place);
+        if let Place::Frame(slot) = place {
+            self.secure(Hold::By(slot));
+        }
+        while let Some(weak) = self.state.find(|piece| piece.hold == Hold::Weak) {
+            self.state.set_hold(weak, Hold::Stable);
+            self.own(weak);
+        }
+        let held = self.read(place, Ty::Pointer)?;
+        self.value(held.val, Ty::Pointer)
+    }
+
+    pub(super) fn insert_character(&mut self, instruction: &Instruction) -> Emitted {
+        let (character, index) = (
+            self.input(instruction.src, Ty::Word)?,
+            self.input(instruction.effective_mid(), Ty::Word)?,
+        );
+        let place = self.output(instruction.dst, Ty::Pointer)?;
+        let object = self.string_to_change(place)?;
+        let (slow, done) = (self.ir.cold_block(), self.ir.block());
+        let changed = self.ir.parameter(done, types::I32);
+
+        let (len, capacity) = (
+            self.ir.load(Ty::Word, Area::Data, object, string::LEN),
+            self.ir
+                .load(Ty::Word, Area::Data, object, string::NARROW_CAPACITY),
+        );
+        let count = self.ir.load(Ty::Word, Area::Counts, object, header::COUNT);
+        let (one, narrow_end) = (self.ir.word(1), self.ir.word(256));
+        let tests = [
+            (IntCC::UnsignedLessThan, index, capacity),
+            (IntCC::Equal, count, one),
+            (IntCC::UnsignedLessThan, character, narrow_end),
+            (IntCC::UnsignedLessThanOrEqual, index, len),
+        ];
+        for (test, left, right) in tests {
+            let passes = self.ir.at().ins().icmp(test, left, right);
+            self.ir.require(passes, slow);
+        }
+        let (at, end) = (
+            self.ir.at().ins().iadd(object, index),
+            self.ir.add(index, 1),
+        );
+        self.ir
+            .store(Ty::Byte, Area::Data, character, at, string::CHARS);
+        let len = self.ir.at().ins().umax(len, end);
+        self.ir
+            .store(Ty::Word, Area::Data, len, object, string::LEN);
+        self.ir.jump(done, &[object]);
+
+        self.ir.open(slow);
+        let copy = self.made_by(text::insert as _, &[object, index, character]);
+        self.ir.jump(done, &[copy]);
+        self.ir.open(done);
+        self.replace(place, changed);
+        Ok(())
+    }
+
+    pub(super) fn add_strings(&mut self, instruction: &Instruction) -> Emitted {
+        let right = self.input(instruction.src, Ty::Pointer)?;
+        let (source, place) = (
+            self.place(instruction.effective_mid(), 4)?,
+            self.output(instruction.dst, Ty::Pointer)?,
+        );
+        if source == place {
+            let left = self.string_to_change(place)?;
+            let joined = self.made_by(text::append as _, &[left, right]);
+            self.replace(place, joined);
+            return Ok(());
+        }
+        let left = self.read(source, Ty::Pointer)?;
+        let left = self.value(left.val, Ty::Pointer)?;
+        let joined = self.made_by(text::concatenate as _, &[left, right]);
+        self.put(place, Ty::Pointer, joined)
+    }
+
+    pub(super) fn branch_on_strings(
+        &mut self,
+        instruction: &Instruction,
+        test: IntCC,
+    ) -> Emitted<Next> {
+        let operands = [
+            self.operand(instruction.src, Ty::Pointer)?,
+            self.operand(instruction.effective_mid(), Ty::Pointer)?,
+        ];
+        let (left, right) = (
+            self.value(operands[0], Ty::Pointer)?,
+            self.value(operands[1], Ty::Pointer)?,
+        );
+        let lengths = [(operands[0], left), (operands[1], right)].map(
+            |(val, string): (Val, Value)| match val {
+                NIL => self.ir.word(0),
+                _ => self.ir.load(Ty::Word, Area::Data, string, string::LEN),
+            },
+        );
+        let condition = if operands.contains(&NIL) {
+            self.ir.at().ins().icmp(test, lengths[0], lengths[1])
+        } else if matches!(test, IntCC::Equal | IntCC::NotEqual) {
+            let (alike, done) = (self.ir.block(), self.ir.block());
+            let (order, differs) = (
+                self.ir.parameter(done, types::I32),
+                self.ir.at().ins().isub(lengths[0], lengths[1]),
+            );
+            self.ir.branch(differs, (done, &[differs]), (alike, &[]));
+            self.ir.open(alike);
+            let compared = self.ir.ask_runtime(text::differ as _, &[left, right]);
+            self.ir.jump(done, &[compared]);
+            self.ir.open(done);
+            self.ir.compare(test, order, 0)
+        } else {
+            let order = self.ir.ask_runtime(text::compare as _, &[left, right]);
+            self.ir.compare(test, order, 0)
+        };
+        self.fork(condition, instruction, [None, None])
+    }
+}
