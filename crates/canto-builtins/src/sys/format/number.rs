@@ -1,6 +1,5 @@
 //! The numeric verbs.
 
-use std::fmt::Write;
 use std::iter::repeat_n;
 
 use canto_dis::convert::real_to_string;
@@ -73,24 +72,50 @@ pub fn integer(out: &mut String, spec: Spec, verb: char, value: i64) {
                 out.extend([sign, base]);
                 out.extend(repeat_n('0', zeros));
             }
-            out.extend(digits.iter().map(|&digit| char::from(digit & 0x7f)));
+            push_ascii(out, digits);
         },
     );
 }
 
 pub fn real(out: &mut String, spec: Spec, verb: char, value: f64) {
-    let is_plain = spec.width == Some(0) && !(spec.plus || spec.space || spec.alternate);
-    if let Some(precision @ ..=MAX_PRECISION) = spec.precision
-        && verb == 'f'
-        && is_plain
-        && value.is_finite()
-    {
-        // Writing to a string cannot fail.
-        let _ = write!(out, "{value:.precision$}");
-    } else {
+    let decimals = spec.precision.unwrap_or(DEFAULT_PRECISION);
+    let is_plain = verb == 'f' && !spec.alternate;
+    let Some(units) = is_plain.then(|| in_units(value.abs(), decimals)).flatten() else {
         let text = real_text(spec, verb, value);
-        spec.justify(out, &text, || text.len());
-    }
+        return spec.justify(out, &text, || text.len());
+    };
+    let buffer = &mut [b'0'; LONGEST_DIGITS];
+    let count = digits::<10>(buffer, units, false).len().max(decimals + 1);
+    let (whole, fraction) = buffer[LONGEST_DIGITS - count..].split_at(count - decimals);
+    let sign = spec.sign(value.is_sign_negative());
+    let point = if decimals > 0 { "." } else { "" };
+    spec.field(out, || sign.len() + count + point.len(), |out| {
+        out.push_str(sign);
+        push_ascii(out, whole);
+        out.push_str(point);
+        push_ascii(out, fraction);
+    });
+}
+
+fn push_ascii(out: &mut String, text: &[u8]) {
+    out.extend(text.iter().map(|&byte| char::from(byte & 0x7f)));
+}
+
+/// `magnitude` times ten to the `decimals`, rounded exactly, if integers of 128 bits can do that.
+/// It is several times as fast as the general method.
+fn in_units(magnitude: f64, decimals: usize) -> Option<u64> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    const BIAS: u64 = 1023 + FRACTION_BITS as u64;
+    let (bits, scale) = (magnitude.to_bits(), 10u64.checked_pow(decimals as u32)?);
+    let shift = match BIAS.checked_sub(bits >> FRACTION_BITS)? {
+        0 => return None,
+        128.. => return Some(0),
+        shift => shift,
+    };
+    let mantissa = bits & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
+    let exact = u128::from(mantissa) * u128::from(scale);
+    let half_to_even = (1 << (shift - 1)) - 1 + (exact >> shift & 1);
+    ((exact + half_to_even) >> shift).try_into().ok()
 }
 
 fn real_text(spec: Spec, verb: char, value: f64) -> String {
@@ -159,5 +184,32 @@ fn in_case(verb: char, text: String) -> String {
         text.replace('e', "E")
     } else {
         text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_cut_for_fixed_notation_agrees_with_the_general_method() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..50_000 {
+            let value = match random.u8(..3) {
+                0 => f64::from_bits(random.u64(..)),
+                1 => f64::from(random.i32(-4096..4096)) / 64.0,
+                _ => (random.f64() - 0.5) * 10f64.powi(random.i32(-25..20)),
+            };
+            let spec = Spec {
+                width: Some(random.usize(..12)),
+                precision: Some(random.usize(..23)),
+                plus: random.bool(),
+                ..Spec::default()
+            };
+            let mut text = String::new();
+            real(&mut text, spec, 'f', value);
+            let width = spec.width.unwrap();
+            assert_eq!(text, format!("{:>width$}", real_text(spec, 'f', value)));
+        }
     }
 }
