@@ -63,7 +63,7 @@ impl Delimiters {
 }
 
 pub fn tokenize(call: &mut Call) -> Answer {
-    let (count, tokens) = if call.ptr(1).is_nil() {
+    let (count, tokens) = if call.heap.chars(call.ptr(1)).is_empty() {
         (0, Ptr::NIL)
     } else {
         let (text, delimiters) = (call.ptr(0), Delimiters::new(call.heap.chars(call.ptr(1))));
