@@ -79,7 +79,7 @@ Draw: module
 	RGB15:	con Chans(16r61051525);
 	RGB16:	con Chans(16r051625);
 	RGB24:	con Chans(16r081828);
-	RGBA32:	con Chans(16r08182848);
+	RGBA32:	con Chans(16r18002848);	# Inferno's value, although it has lost its red
 	ARGB32:	con Chans(16r48081828);
 	XRGB32:	con Chans(16r68081828);
 

@@ -28,6 +28,8 @@ const FILES: &[(&str, &str)] = &[
     ("encoded", "begin 644 decoded\n#86)C\n \nend\n"),
     ("page", ".TH PAGE 1\n.SH NAME\npage \\- an example\n.SH DESCRIPTION\n.B Bold\nand\n.IR cat (1).\n"),
     ("grammar", "%module Sum { YYSTYPE: type int; }\n%token NUMBER\n%left '+'\n%%\ne: e '+' e { $$ = $1 + $3; } | NUMBER;\n"),
+    ("edits", "g/a.*a/s/a/A/g\n2,3m0\n$a\nlast\n.\n/pe*r/=\n1,$p\nw edited\nq\n"),
+    ("macros", "define(twice, `$1 $1')twice(eval(6*7)) ifelse(a, a, len(four), no) translit(abc, ab, AB)\n"),
     ("dir/a", "first\n"),
     ("dir/b", "second\n"),
     ("dir/sub/c", "third\n"),

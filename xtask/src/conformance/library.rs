@@ -58,11 +58,8 @@ fn same_constants(context: &Context, file: &str, module: &str) -> Result<()> {
     ];
     let theirs = context.inferno.root.join("module");
     let mut source = String::from("implement Probe;\n");
-    for name in NEEDED_FIRST
-        .into_iter()
-        .filter(|&name| name != file)
-        .chain([file])
-    {
+    let earlier = NEEDED_FIRST.into_iter().take_while(|&name| name != file);
+    for name in earlier.chain([file]) {
         source += &format!("include \"{name}\";\n");
     }
     source += "Probe: module { use: fn(); };\nuse() {\n";

@@ -171,4 +171,8 @@ impl Files for Attempt<'_> {
     fn bundled(&self, name: &str) -> Option<Vec<u8>> {
         canto_library::interface(name).map(Into::into)
     }
+
+    fn advice_for_missing(&self, name: &str) -> Option<String> {
+        canto_library::advice_for_missing(name)
+    }
 }

@@ -1,4 +1,5 @@
 # Lock, Timers, Wait and Exception.
+# stderr: from the child
 
 implement Test;
 
