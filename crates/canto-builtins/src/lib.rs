@@ -20,21 +20,29 @@ mod world;
 pub use thread::process_of;
 pub use world::World;
 
-use canto_vm::builtin::Reply;
+use canto_vm::builtin::{BuiltinModule, Reply};
 use canto_vm::{Fault, Vm};
 
 /// What a built-in function gives.
 type Answer = Result<Reply, Fault>;
 
-/// Makes every built-in module available to `load`.
+type Build = fn() -> BuiltinModule;
+
+/// Every built-in module: the path that `load` knows it by, and how to build it.
+pub const MODULES: [(&str, Build); 7] = [
+    ("$Crypt", crypto::crypt),
+    ("$IPints", crypto::ipints),
+    ("$Keyring", crypto::keyring),
+    ("$Loader", loader::module),
+    ("$Math", math::module),
+    ("$Srv", lookup::module),
+    ("$Sys", sys::module),
+];
+
 fn register_modules(vm: &mut Vm) {
-    vm.register("$Crypt", crypto::crypt);
-    vm.register("$IPints", crypto::ipints);
-    vm.register("$Keyring", crypto::keyring);
-    vm.register("$Loader", loader::module);
-    vm.register("$Math", math::module);
-    vm.register("$Srv", lookup::module);
-    vm.register("$Sys", sys::module);
+    for (path, build) in MODULES {
+        vm.register(path, build);
+    }
 }
 
 /// The error string for a `$` path that no built-in module answers to.

@@ -116,7 +116,11 @@ async fn serve_client(
         }
         file = client.file;
     }
-    process.exporter(file, TREE).await?.await
+    match process.exporter(file, TREE).await?.await {
+        // A client that ends without waiting for its last replies has done nothing wrong.
+        Err(error) if !error.text().contains("9P") => Ok(()),
+        end => end,
+    }
 }
 
 /// The client's choice travels unprotected, so whatever is accepted can be forced on every client.

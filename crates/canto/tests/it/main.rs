@@ -3,6 +3,8 @@
 mod conformance;
 mod embedding;
 mod failures;
+mod distribution;
+mod forged_calls;
 mod harness;
 mod library;
 mod lim;

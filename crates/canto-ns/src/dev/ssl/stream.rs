@@ -183,7 +183,8 @@ impl Stream {
             let record = self
                 .receive(caller, &transport)
                 .await
-                .inspect_err(|_| self.broken.set(true))?;
+                // A peer that has stopped sending may still be listening.
+                .inspect_err(|error| self.broken.update(|was| was || *error != Error::HUNG_UP))?;
             if record.len() <= count {
                 return Ok(record);
             }
