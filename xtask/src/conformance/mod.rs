@@ -5,6 +5,7 @@
 
 mod assembly;
 mod commands;
+mod distribution;
 mod library;
 mod lim;
 mod modules;
@@ -25,6 +26,7 @@ type Part = fn(&Context) -> Result<()>;
 const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
     ("commands", commands::run),
+    ("distribution", distribution::run),
     ("library", library::run),
     ("lim", lim::run),
     ("modules", modules::run),

@@ -6,6 +6,7 @@ mod failures;
 mod distribution;
 mod forged_calls;
 mod harness;
+mod interfaces;
 mod library;
 mod lim;
 mod programs;
