@@ -70,7 +70,7 @@ pub fn run(context: &Context) -> Result<()> {
     }
 
     let mut refusals = Tally::new("mounts with a key from another signer are refused");
-    let strangers = Some(("canto-signer", "inferno-user", ALGORITHMS[0]));
+    let strangers = Some(("canto-signer", "canto-stranger", ALGORITHMS[0]));
     for (name, outcome) in [
         ("emu mounts canto", site.emu_mounts_canto(strangers)),
         ("canto mounts emu", site.canto_mounts_emu(strangers)),
@@ -127,6 +127,7 @@ impl Site<'_> {
         ensure!(complaints.is_empty(), "{complaints}");
         for words in [
             "canto-signer",
+            "canto-stranger",
             "--signer canto-signer --days 1 canto-user",
             "--signer inferno-signer issued-by-canto",
         ] {
@@ -141,7 +142,7 @@ impl Site<'_> {
                 self.canto("export")
                     .args(["--cipher", algorithms, "--key"])
                     .arg(self.scratch.host().join(server)),
-                format!("-k ./{client} -C {algorithms}"),
+                format!("-k `{{pwd}}^/{client} -C {algorithms}"),
             ),
             None => (self.canto("export").arg("--no-auth"), "-A".into()),
         };

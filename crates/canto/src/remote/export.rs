@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use canto_crypto::session::message::ReceiveError;
 use canto_crypto::session::record::{Cipher, Suite};
 use canto_crypto::symmetric::block::Mode;
 use canto_ns::auth::{FileLink, parse_algorithms};
@@ -59,7 +60,9 @@ impl Export {
                 };
                 let (process, credentials) = (self.process.clone(), credentials.clone());
                 reactor.spawn(async move {
-                    if let Err(error) = serve_client(process, connection, credentials).await {
+                    if let Err(error) = serve_client(process, connection, credentials).await
+                        && error.text() != ReceiveError::Hungup.to_string()
+                    {
                         // The text may be the peer's own.
                         let text = error.text().replace(char::is_control, "?");
                         complain(format!("{client}: {text}"));

@@ -14,7 +14,11 @@ const SOURCE: &str = r#"
 implement Probe;
 include "sys.m"; include "math.m"; include "ipints.m"; include "crypt.m";
 include "keyring.m"; include "srv.m"; include "loader.m";
-Probe: module {};
+Probe: module { init: fn(); };
+init()
+{
+	load Sys ""; load Math ""; load IPints ""; load Crypt ""; load Keyring ""; load Srv ""; load Loader "";
+}
 "#;
 
 struct Bundled;
