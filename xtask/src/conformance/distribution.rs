@@ -16,7 +16,7 @@ const KEYS: [(&str, &str); 4] = [
     ("canto-signer", "canto-user"),
     ("inferno-signer", "inferno-user"),
     ("inferno-user", "issued-by-canto"),
-    ("inferno-elgamal", "inferno-elgamal"),
+    ("elgamal", "elgamal"),
 ];
 
 /// Every cipher and every digest. The first is used with each pair of keys.
@@ -121,10 +121,17 @@ impl Site<'_> {
         fs::write(host.join("served/original"), contents)?;
         let complaints = self.on_emu(
             "auth/createsignerkey -f inferno-signer signer; \
-             auth/createsignerkey -a elgamal -b 256 -f inferno-elgamal signer; \
              auth/mkauthinfo -k 'key=./inferno-signer' user >inferno-user",
         )?;
         ensure!(complaints.is_empty(), "{complaints}");
+        // `emu` can take minutes to find the safe primes that this one needs.
+        self.canto("run")
+            .arg("--root")
+            .arg(&self.context.inferno.root)
+            .args("/dis/auth/createsignerkey.dis -a elgamal -b 256 -f".split(' '))
+            .arg(self.scratch.inside().join("elgamal"))
+            .arg("signer")
+            .succeed()?;
         for words in [
             "canto-signer",
             "canto-stranger",

@@ -1,9 +1,9 @@
 //! Tests of the installed commands and the embedding API, in one binary to save links.
 
 mod conformance;
+mod distribution;
 mod embedding;
 mod failures;
-mod distribution;
 mod forged_calls;
 mod harness;
 mod interfaces;
