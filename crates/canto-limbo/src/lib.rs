@@ -96,7 +96,11 @@ pub fn compile(path: &str, files: &dyn Files, options: &Options) -> Compilation 
     } = check(path, files, options);
     let output = output.and_then(|program| {
         let generated = codegen::generate(&program, &sources, options);
-        generated.map_err(|errors| diagnostics.extend(errors)).ok()
+        if program.types.take_overgrown() {
+ let message = format!("{path}: a polymorphic adt makes ever larger instances of itself, so it has no signature");
+ diagnostics.push(Diagnostic::unplaced(message));
+ return None; }
+ generated.map_err(|errors| diagnostics.extend(errors)).ok()
     });
     Compilation {
         output,

@@ -361,6 +361,34 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Checked<Expr> {
         let value = self.value(value);
+        if let (
+            Ok(Expr {
+                ty: TypeId::NONE, ..
+            }),
+            ast::ExprKind::Name(name),
+            true,
+        ) = (&value, pattern.kind, self.in_body())
+        {
+            // Inferno's compiler takes this, as long as the name is never used.
+            self.declare(
+                Ident {
+                    name,
+                    span: pattern.span,
+                },
+                Kind::Valueless,
+                Lazy::Known(TypeId::NONE),
+            );
+            self.warn(|checker| {
+                Diagnostic::warning(
+                    pattern.span,
+                    format!(
+                        "`{}` gets no value, since the function returns none",
+                        checker.name(name)
+                    ),
+                )
+            });
+            return value;
+        }
         let declared =
             value.and_then(|value| Ok((self.bind_pattern(pattern, value.ty, value.span)?, value)));
         declared
@@ -378,7 +406,7 @@ impl<'a> Checker<'a, '_> {
             match id {
                 Some(id) => self.decl_mut(id).kind = Kind::Poisoned,
                 None if self.in_body() => {
-                    drop(self.declare(ident, Kind::Poisoned, Lazy::Known(TypeId::ERROR)))
+                    self.declare(ident, Kind::Poisoned, Lazy::Known(TypeId::ERROR));
                 }
                 None => {}
             }
@@ -411,7 +439,9 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn bind_name(&mut self, ident: Ident, ty: TypeId, value: Span) -> Checked<Expr> {
-        self.require_data(ty, value)?;
+        if ty != TypeId::EXCEPTION {
+            self.require_data(ty, value)?;
+        }
         if !self.is_specific(ty) {
             let name = self.name(ident.name);
             let error = Diagnostic::error(

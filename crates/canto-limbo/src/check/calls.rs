@@ -4,7 +4,7 @@ use canto_source::{Diagnostic, Span};
 
 use super::explain::count;
 use super::generics::Inference;
-use super::members::{Function, Operand};
+use super::operands::{Function, Operand};
 use super::{Checked, Checker, Failed, all};
 use crate::syntax::ast;
 use crate::tree::{Call, Callee, Expr, ExprKind};
@@ -56,17 +56,7 @@ impl<'a> Checker<'a, '_> {
                 }
                 let ty = self.types.referent(reference.ty);
                 let callee = Callee::Reference(Box::new(reference));
-                self.call_function(
-                    Function {
-                        callee,
-                        ty,
-                        is_selected: false,
-                        adt: None,
-                        receiver: None,
-                    },
-                    arguments?,
-                    site,
-                )
+                self.call_function(Function::new(callee, ty), arguments?, site)
             }
         }
     }
@@ -101,10 +91,7 @@ impl<'a> Checker<'a, '_> {
         }
         self.require_count(&signature, &arguments, takes_self, site)?;
 
-        let mut inference = Inference {
-            unknowns: signature.parameters.clone(),
-            bindings: Vec::new(),
-        };
+        let mut inference = Inference::new(signature.parameters.clone());
         let (mut parameters, mut known) = (signature.parameters.clone(), Vec::new());
         if let Some((adt, actuals)) = function.adt {
             parameters.extend(&self.types.adt(adt).parameters);
@@ -130,6 +117,12 @@ impl<'a> Checker<'a, '_> {
             .map(|(index, (actual, formal))| {
                 let ty = self.types.substitute(formal.ty, &inference.bindings);
                 inferred?;
+                if !parameters.is_empty()
+                    && !self.can_convert(ty, actual.ty)
+                    && self.passes_loosely(ty, actual.ty, actual.span)
+                {
+                    return Ok(Expr { ty, ..actual });
+                }
                 self.convert(actual, ty, |checker| {
                     let which = match index + usize::from(!takes_self) {
                         0 => "the `self` argument".to_owned(),

@@ -120,10 +120,7 @@ impl<'a> Checker<'a, '_> {
                 })
                 .into();
             for field in &*fields {
-                let earlier = self.symbols.member(members, field.name);
-                if let Some(earlier) =
-                    earlier.filter(|&earlier| !matches!(self.decl(earlier).kind, Kind::Tag(_)))
-                {
+                if let Some(earlier) = self.symbols.member(members, field.name) {
                     self.redeclared(
                         ast::Ident {
                             name: field.name,

@@ -66,9 +66,9 @@ fn dynamic_part(value: &Expr, array_depth: usize) -> Option<(Span, &'static str)
                 .chain(rest.iter().map(|(_, operand)| operand));
             return operands
                 .find_map(|operand| dynamic_part(operand, array_depth))
-                .or(Some((value.span, "is not constant")));
+                .or(Some((value.span, "is not")));
         }
-        _ => return Some((value.span, "is not constant")),
+        _ => return Some((value.span, "is not")),
     };
     let mut found = None;
     value.for_each_operand(|part| found = found.or_else(|| dynamic_part(part, array_depth)));

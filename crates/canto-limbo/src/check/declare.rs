@@ -5,7 +5,7 @@ use std::rc::Rc;
 use canto_source::Diagnostic;
 
 use super::complete::{AdtSource, ModuleSource};
-use super::members::Operand;
+use super::operands::Operand;
 use super::scope::{DeclId, Imported, Kind, Lazy, Owner, ScopeId};
 use super::{Checked, Checker};
 use crate::syntax::ast::{self, Declaration, DeclarationKind, ExprKind, Ident, Item, TypeKind};
@@ -221,9 +221,7 @@ impl<'a> Checker<'a, '_> {
             DeclarationKind::Alias(_) | DeclarationKind::Exception(_) => {
                 for id in self.declared(declaration) {
                     match self.decl(id).ty {
-                        Lazy::Written(ty) if matches!(self.owner(id), Owner::Module(_)) => {
-                            self.require_declared(ty)
-                        }
+                        Lazy::Written(ty) if !self.in_body() => self.require_declared(ty),
                         _ => drop(self.type_of(id)),
                     }
                 }
@@ -270,6 +268,18 @@ impl<'a> Checker<'a, '_> {
                     .for_each(|member| checker.check_declaration(member))
             });
         }
+    }
+
+    /// Resolves the main file's types that nothing has needed. Their mistakes only earn warnings.
+    pub fn check_unused_types(&mut self) {
+        self.is_lenient = true;
+        for id in self.symbols.scope(ScopeId::FILE).members.clone() {
+            if matches!(self.decl(id).kind, Kind::Type) && self.decl(id).span.file.index() == 0 {
+                let _ = self.type_of(id);
+                self.refuse_overgrown_types(self.decl(id).span);
+            }
+        }
+        self.is_lenient = false;
     }
 
     /// Even in a type that nothing uses, every name must be declared.

@@ -2,7 +2,7 @@
 
 use canto_source::{Diagnostic, Span};
 
-use super::members::Operand;
+use super::operands::Operand;
 use super::{Checked, Checker, fold};
 use crate::syntax::ast::{self, Literal, Prefix};
 use crate::tree::{Constant, Expr, ExprKind, UnaryOp};
@@ -379,6 +379,10 @@ impl<'a> Checker<'a, '_> {
                 format!("`load` needs a module type, not `{}`", self.types.show(ty)),
             ));
         }
-        Ok(Expr::new(ExprKind::Load(Box::new(path?)), ty, span))
+        let path = path?;
+        if let ExprKind::Nil = path.kind {
+            return Err(self.error(path.span, "`load` needs the path of a module, not `nil`"));
+        }
+        Ok(Expr::new(ExprKind::Load(Box::new(path)), ty, span))
     }
 }

@@ -76,7 +76,12 @@ impl<'a> Checker<'a, '_> {
             return;
         };
         let is_first = self.decl(decl).span == ast.name.span;
-        let declared = self.type_of(decl);
+        let can_be_function = matches!(self.decl(decl).kind, Kind::Typed | Kind::Function(_));
+        let declared = if can_be_function {
+            self.type_of(decl)
+        } else {
+            Err(Failed)
+        };
         let scope = adt.map_or(ScopeId::FILE, |adt| self.adts[adt.index()].heading);
         let ty = if is_first {
             declared

@@ -2,17 +2,79 @@
 
 use canto_source::{Diagnostic, Span};
 
-use super::members::{Function, Operand};
+use super::operands::{Function, Operand};
 use super::scope::{Kind, Lazy, Owner, ScopeId};
 use super::{Checked, Checker, Failed, all};
 use crate::syntax::ast::{Group, Ident};
 use crate::tree::{Callee, Expr};
-use crate::types::{Bindings, Field, Parameter, ParameterId, Type, TypeId};
+use crate::types::{Bindings, Field, Parameter, ParameterId, Type, TypeId, Types};
 
 /// The search for what the type parameters of one call stand for.
 pub struct Inference {
     pub unknowns: Vec<ParameterId>,
     pub bindings: Bindings,
+    /// A type that was offered for a parameter, but is not a pointer.
+    misfit: Option<TypeId>,
+}
+
+impl Inference {
+    pub fn new(unknowns: Vec<ParameterId>) -> Self {
+        Self {
+            unknowns,
+            bindings: Vec::new(),
+            misfit: None,
+        }
+    }
+
+    /// Learns what it can from a value of type `actual` being passed as `formal`.
+    fn learn(&mut self, types: &Types, formal: TypeId, actual: TypeId) {
+        use Type::*;
+        let (formals, actuals) = match (types.get(formal), types.get(actual)) {
+            (_, Nil | Error) => return,
+            (Parameter(id), _) if self.unknowns.contains(&id) => {
+                match self.bindings.iter_mut().find(|(bound, _)| *bound == id) {
+                    Some((_, earlier)) => {
+                        *earlier = types.common(*earlier, actual).unwrap_or(*earlier)
+                    }
+                    _ if types.is_pointer(actual) && actual != TypeId::EXCEPTION => {
+                        self.bindings.push((id, actual))
+                    }
+                    _ => self.misfit = Some(actual),
+                }
+                return;
+            }
+            (Ref(a), Ref(b)) | (List(a), List(b)) | (Array(a), Array(b)) | (Chan(a), Chan(b)) => {
+                return self.learn(types, a, b);
+            }
+            (Tuple(_), Tuple(_) | Adt(..)) | (Adt(..), Tuple(_)) => {
+                (types.member_types(formal), types.member_types(actual))
+            }
+            (Adt(_, a) | Variant(_, a, _), Adt(_, b) | Variant(_, b, _)) => {
+                (types.list(a).to_vec(), types.list(b).to_vec())
+            }
+            (Function(_), Function(_)) => {
+                let parts = |ty| {
+                    let function = types.function(ty).into_iter();
+                    function
+                        .flat_map(|function| {
+                            function
+                                .arguments
+                                .iter()
+                                .map(|argument| argument.ty)
+                                .chain([function.result])
+                                .collect::<Vec<_>>()
+                        })
+                        .collect()
+                };
+                (parts(formal), parts(actual))
+            }
+            _ => return,
+        };
+        formals
+            .into_iter()
+            .zip(actuals)
+            .for_each(|(formal, actual)| self.learn(types, formal, actual));
+    }
 }
 
 impl<'a> Checker<'a, '_> {
@@ -156,7 +218,9 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn type_argument(&mut self, ty: TypeId, span: Span) -> Checked<TypeId> {
-        if self.types.is_pointer(ty) {
+        if ty == TypeId::EXCEPTION {
+            return Err(self.only_for_raising(span));
+        } else if self.types.is_pointer(ty) {
             return Ok(ty);
         }
         let error = Diagnostic::error(
@@ -186,7 +250,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// Learns what it can from a value of type `actual` being passed as `formal`.
+    /// Learns from one argument of a call.
     pub fn infer(
         &mut self,
         inference: &mut Inference,
@@ -194,56 +258,11 @@ impl<'a> Checker<'a, '_> {
         actual: TypeId,
         span: Span,
     ) -> Checked<()> {
-        use Type::*;
-        let pairs: Vec<(TypeId, TypeId)> = match (self.types.get(formal), self.types.get(actual)) {
-            (_, Nil | Error) => return Ok(()),
-            (Parameter(id), _) if inference.unknowns.contains(&id) => {
-                self.type_argument(actual, span)?;
-                match inference
-                    .bindings
-                    .iter_mut()
-                    .find(|(bound, _)| *bound == id)
-                {
-                    Some((_, earlier)) => {
-                        *earlier = self.types.common(*earlier, actual).unwrap_or(*earlier)
-                    }
-                    Option::None => inference.bindings.push((id, actual)),
-                }
-                return Ok(());
-            }
-            (Ref(a), Ref(b)) | (List(a), List(b)) | (Array(a), Array(b)) | (Chan(a), Chan(b)) => {
-                vec![(a, b)]
-            }
-            (Tuple(_), Tuple(_) | Adt(..)) => self
-                .types
-                .member_types(formal)
-                .into_iter()
-                .zip(self.types.member_types(actual))
-                .collect(),
-            (Adt(_, a) | Variant(_, a, _), Adt(_, b) | Variant(_, b, _)) => self
-                .types
-                .list(a)
-                .iter()
-                .copied()
-                .zip(self.types.list(b).iter().copied())
-                .collect(),
-            (Function(_), Function(_)) => {
-                let (Some(a), Some(b)) = (self.types.function(formal), self.types.function(actual))
-                else {
-                    return Ok(());
-                };
-                let arguments = a
-                    .arguments
-                    .iter()
-                    .zip(&b.arguments)
-                    .map(|(a, b)| (a.ty, b.ty));
-                arguments.chain([(a.result, b.result)]).collect()
-            }
-            _ => return Ok(()),
-        };
-        pairs
-            .into_iter()
-            .try_for_each(|(formal, actual)| self.infer(inference, formal, actual, span))
+        inference.learn(&self.types, formal, actual);
+        inference
+            .misfit
+            .take()
+            .map_or(Ok(()), |misfit| self.type_argument(misfit, span).map(drop))
     }
 
     /// Learns more from the types of the functions that will meet the constraints, and then
@@ -254,10 +273,7 @@ impl<'a> Checker<'a, '_> {
             let unknowns = unknowns
                 .filter(|id| inference.bindings.iter().all(|(bound, _)| bound != id))
                 .collect();
-            let mut rest = Inference {
-                unknowns,
-                bindings: Vec::new(),
-            };
+            let mut rest = Inference::new(unknowns);
             for wanted in self.types.parameter(parameter).constraints.clone() {
                 let found = self.provider_type(actual, wanted, span)?;
                 self.infer(&mut rest, wanted.ty, found, span)?;
@@ -282,6 +298,33 @@ impl<'a> Checker<'a, '_> {
                 .push((id, self.types.make(Type::Parameter(id))));
         }
         Ok(())
+    }
+
+    /// Inferno's compiler lets the caller's own type parameters pass for any pointers in a
+    /// polymorphic call. That is unsound, but programs depend on it, so it earns only a warning.
+    pub fn passes_loosely(&mut self, to: TypeId, from: TypeId, span: Span) -> bool {
+        let types = &self.types;
+        let mut inference = Inference::new(self.body.parameters.clone());
+        inference.learn(types, from, to);
+        inference
+            .bindings
+            .retain(|&(id, ty)| types.get(ty) != Type::Parameter(id));
+        let filled =
+            |inference: &Inference| [to, from].map(|ty| types.substitute(ty, &inference.bindings));
+        let [formal, actual] = filled(&inference);
+        inference.learn(types, formal, actual);
+        let [formal, actual] = filled(&inference);
+        let passes = types.assignable(formal, actual);
+        if passes {
+            self.warn(|checker| {
+                let [from, to] = [from, to].map(|ty| checker.types.show(ty));
+                Diagnostic::warning(
+                    span,
+                    format!("`{from}` is passed as `{to}`, and nothing checks that it is one"),
+                )
+            });
+        }
+        passes
     }
 
     /// The functions that a call passes to meet the constraints of these parameters.
@@ -434,6 +477,8 @@ impl<'a> Checker<'a, '_> {
         else {
             return Err(Failed);
         };
+        let mut fits =
+            |to, from| self.types.assignable(to, from) || self.passes_loosely(to, from, span);
         if asked.arguments.len() == given.arguments.len()
             && asked.parameters.len() == given.parameters.len()
             && asked.variadic == given.variadic
@@ -441,8 +486,8 @@ impl<'a> Checker<'a, '_> {
                 .arguments
                 .iter()
                 .zip(&given.arguments)
-                .all(|(asked, given)| self.types.assignable(given.ty, asked.ty))
-            && self.types.assignable(asked.result, given.result)
+                .all(|(asked, given)| fits(given.ty, asked.ty))
+            && fits(asked.result, given.result)
         {
             return Ok(());
         }

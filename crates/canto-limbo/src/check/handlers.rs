@@ -8,7 +8,7 @@ use canto_source::{Diagnostic, Span};
 use super::arms::Labels;
 use super::explain::count;
 use super::expressions::integer;
-use super::members::Operand;
+use super::operands::Operand;
 use super::scope::{DeclId, Kind, Lazy, Owner};
 use super::{Checked, Checker, Failed, all};
 use crate::syntax::ast::{self, Arm, Ident, Qualifier};

@@ -23,13 +23,15 @@ mod functions;
 mod generics;
 mod handlers;
 mod interface;
-mod members;
+mod operands;
 mod operators;
 mod resolve;
 mod scope;
+mod select;
 mod statements;
+mod suggest;
 
-use canto_source::{Diagnostic, Span};
+use canto_source::{Diagnostic, Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits::{MAX_NESTING, MAX_TYPE_PARTS};
@@ -37,7 +39,7 @@ use crate::names::Name;
 use crate::report::Report;
 use crate::syntax::{Unit, ast};
 use crate::tree::{Global, Program};
-use crate::types::{AdtId, ModuleId, Types};
+use crate::types::{AdtId, ModuleId, TypeId, Types};
 use crate::{Files, Options};
 use scope::{DeclId, ScopeId};
 
@@ -60,6 +62,10 @@ struct Checker<'a, 'r> {
     missing: FxHashSet<Name>,
     /// Adts whose functions have been called without an import.
     unimported: FxHashSet<AdtId>,
+    /// For each declared name whose type is written with an alias: that type, and where it is written.
+    aliased: FxHashMap<Span, (TypeId, Span)>,
+    /// How often an alias has been resolved, which tells whether a type has one.
+    alias_uses: usize,
     /// Beside `types.adts` and `types.modules`.
     adts: Vec<complete::AdtSource<'a>>,
     modules: Vec<complete::ModuleSource>,
@@ -70,6 +76,8 @@ struct Checker<'a, 'r> {
     globals: Vec<Global>,
     definitions: Vec<functions::Definition<'a>>,
     body: functions::Body,
+    /// Whether errors are reported as warnings for now.
+    is_lenient: bool,
 }
 
 /// Checks a program. The result is present if nothing at all has been reported as an error.
@@ -96,6 +104,8 @@ pub fn check(
         scope: ScopeId::FILE,
         missing: FxHashSet::default(),
         unimported: FxHashSet::default(),
+        aliased: FxHashMap::default(),
+        alias_uses: 0,
         adts: Vec::new(),
         modules: Vec::new(),
         member_indices: FxHashMap::default(),
@@ -103,18 +113,22 @@ pub fn check(
         globals: Vec::new(),
         definitions: Vec::new(),
         body: functions::Body::default(),
+        is_lenient: false,
     };
     items.iter().for_each(|item| checker.declare_item(item));
     items.iter().for_each(|item| checker.check_item(item));
     let interface = checker.implemented_interface();
     let functions = checker.function_bodies();
     checker.require_definitions();
-    let program = checker.link(interface.ok()?, functions);
-    program.ok()
+    checker.check_unused_types();
+    checker.link(interface.ok()?, functions).ok()
 }
 
 impl Checker<'_, '_> {
-    fn fail(&mut self, error: Diagnostic) -> Failed {
+    fn fail(&mut self, mut error: Diagnostic) -> Failed {
+        if self.is_lenient {
+            error.severity = Severity::Warning;
+        }
         self.report.add(error);
         Failed
     }

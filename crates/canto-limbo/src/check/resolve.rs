@@ -2,7 +2,7 @@
 
 use canto_source::{Diagnostic, Span};
 
-use super::members::Operand;
+use super::operands::Operand;
 use super::scope::{DeclId, Kind, Lazy, Owner};
 use super::{Checked, Checker, Failed, all};
 use crate::limits::MAX_NESTING;
@@ -39,10 +39,14 @@ impl<'a> Checker<'a, '_> {
         let resolved = match lazy {
             Lazy::Known(ty) if !self.need(ty) => return known(ty),
             Lazy::Known(ty) => return self.nested(span, |_| Ok(ty)),
-            Lazy::Resolving => Err(self.error(
-                span,
-                format!("`{}` is defined in terms of itself", self.name(name)),
-            )),
+            Lazy::Resolving => {
+                let message = format!("`{}` is defined in terms of itself", self.name(name));
+                self.report.add(
+                    Diagnostic::error(span, message)
+                        .help("only an adt or a module can refer to itself"),
+                );
+                Err(Failed)
+            }
             Lazy::Inferred => Err(self.error(
                 span,
                 format!("`{}` is used before its type is known", self.name(name)),
@@ -50,8 +54,7 @@ impl<'a> Checker<'a, '_> {
             Lazy::Written(_) | Lazy::Values(_) | Lazy::Heading(_) => {
                 self.decl_mut(id).ty = Lazy::Resolving;
                 let resolve = |checker: &mut Self| {
-                    let ty =
-                        checker.resolve_lazy(lazy, matches!(checker.decl(id).kind, Kind::Type));
+                    let ty = checker.resolve_lazy(id, lazy);
                     // Set before the adts that it mentions are completed, since they can mention it.
                     checker.decl_mut(id).ty = Lazy::Known(ty.unwrap_or(TypeId::ERROR));
                     ty
@@ -63,19 +66,47 @@ impl<'a> Checker<'a, '_> {
         resolved.and_then(known)
     }
 
-    fn resolve_lazy(&mut self, lazy: Lazy<'a>, is_alias: bool) -> Checked<TypeId> {
+    fn resolve_lazy(&mut self, id: DeclId, lazy: Lazy<'a>) -> Checked<TypeId> {
         match lazy {
-            Lazy::Written(ty) if is_alias => self.any_type(ty),
-            Lazy::Written(ty) => self.instantiated_type(ty),
+            Lazy::Written(ast) if self.decl(id).is_alias => {
+                let ty = self.any_type(ast)?;
+                if let Type::Fixed(_) = self.types.get(ty) {
+                    let name = self.decl(id).name;
+                    self.types.fixed_names.entry(ty).or_insert(name);
+                }
+                Ok(ty)
+            }
+            Lazy::Written(ast) => self.type_for(self.decl(id).span, ast, Self::instantiated_type),
             Lazy::Values(values) => self.tuple_type(values),
             Lazy::Heading(signature) => self.function_type(signature, None),
             _ => Err(Failed),
         }
     }
 
+    /// Resolves the type of what is declared at `name`, and remembers how it is written if messages would not show that.
+    pub fn type_for(
+        &mut self,
+        name: Span,
+        ast: &ast::Type<'a>,
+        resolve: fn(&mut Self, &ast::Type<'a>) -> Checked<TypeId>,
+    ) -> Checked<TypeId> {
+        let before = self.alias_uses;
+        let ty = resolve(self, ast)?;
+        if self.alias_uses != before {
+            self.aliased.insert(name, (ty, ast.span));
+        }
+        Ok(ty)
+    }
+
     /// A type that values can have.
     pub fn data_type(&mut self, ast: &ast::Type<'a>) -> Checked<TypeId> {
         let ty = self.instantiated_type(ast)?;
+        self.require_data(ty, ast.span)
+    }
+
+    /// The type of an argument or of a tuple's member, where a polymorphic adt may go without its arguments.
+    fn member_of_list(&mut self, ast: &ast::Type<'a>) -> Checked<TypeId> {
+        let ty = self.any_type(ast)?;
         self.require_data(ty, ast.span)
     }
 
@@ -177,7 +208,10 @@ impl<'a> Checker<'a, '_> {
 
     fn named_type(&mut self, id: DeclId, span: Span) -> Checked<TypeId> {
         match self.decl(id).kind {
-            Kind::Type => self.type_of(id),
+            Kind::Type => {
+                self.alias_uses += usize::from(self.decl(id).is_alias);
+                self.type_of(id)
+            }
             Kind::Poisoned => Err(Failed),
             _ => {
                 let error = Diagnostic::error(span, format!("{} is not a type", self.quote(span)));
@@ -246,7 +280,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn tuple_type(&mut self, members: &[ast::Type<'a>]) -> Checked<TypeId> {
-        let members = all(members.iter().map(|member| self.data_type(member)))?;
+        let members = all(members.iter().map(|member| self.member_of_list(member)))?;
         Ok(self.types.make_tuple(&members))
     }
 
@@ -309,9 +343,9 @@ impl<'a> Checker<'a, '_> {
                 .iter()
                 .enumerate()
                 .map(|(index, each)| checker.argument(index, each)));
-            let result = ast
-                .result
-                .map_or(Ok(TypeId::NONE), |result| checker.data_type(result));
+            let result = ast.result.map_or(Ok(TypeId::NONE), |result| {
+                checker.type_for(result.span, result, Self::data_type)
+            });
             let (arguments, result) = (arguments?, result?);
             if ast.variadic
                 && arguments
@@ -340,7 +374,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn argument(&mut self, index: usize, ast: &ast::Argument<'a>) -> Checked<Argument> {
-        let ty = self.data_type(ast.ty)?;
+        let ty = self.type_for(ast.span, ast.ty, Self::member_of_list)?;
         if ast.is_self {
             let own = self.symbols.outwards(self.scope).find_map(|scope| {
                 match self.symbols.scope(scope).owner {

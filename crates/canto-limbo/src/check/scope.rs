@@ -32,6 +32,7 @@ pub struct Decl<'a> {
     pub scope: ScopeId,
     pub kind: Kind<'a>,
     pub ty: Lazy<'a>,
+    pub is_alias: bool,
     pub used: bool,
 }
 
@@ -39,6 +40,8 @@ pub struct Decl<'a> {
 pub enum Kind<'a> {
     /// Its declaration has an error.
     Poisoned,
+    /// Declared by `:=` from a call that has no result.
+    Valueless,
     Type,
     /// Without a value until its declaration is reached.
     Constant(Option<Rc<Expr>>),
@@ -193,12 +196,14 @@ impl<'a> Checker<'a, '_> {
     /// Declares a name in the current scope. If it is there already, uses of it are not checked further.
     pub fn declare(&mut self, ident: Ident, kind: Kind<'a>, ty: Lazy<'a>) -> DeclId {
         let (id, scope) = (DeclId::new(self.symbols.decls.len()), self.scope);
+        let is_alias = matches!((&kind, ty), (Kind::Type, Lazy::Written(_)));
         self.symbols.decls.push(Decl {
             name: ident.name,
             span: ident.span,
             scope,
             kind,
             ty,
+            is_alias,
             used: false,
         });
         self.symbols.scopes[scope.index()].members.push(id);

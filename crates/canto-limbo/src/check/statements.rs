@@ -125,7 +125,11 @@ impl<'a> Checker<'a, '_> {
             self.declare_names(declaration);
             return self.check_declaration(declaration);
         };
-        let Ok(ty) = self.data_type(ty) else {
+        let types = all(declaration
+            .names
+            .iter()
+            .map(|ident| self.type_for(ident.span, ty, Self::data_type)));
+        let Ok(&[ty, ..]) = types.as_deref() else {
             for &ident in declaration.names {
                 self.declare(ident, Kind::Poisoned, Lazy::Known(TypeId::ERROR));
             }

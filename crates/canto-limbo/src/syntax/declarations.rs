@@ -4,6 +4,7 @@ use canto_source::Diagnostic;
 
 use super::ast::{Adt, Declaration, DeclarationKind, ExprKind, Function, Generics, Item};
 use super::parser::{Parsed, Parser};
+use super::statements::takes_label;
 use super::token::Kind;
 use super::types::PARENS;
 
@@ -62,7 +63,7 @@ impl<'a> Parser<'a, '_> {
             if self.item().is_err() && !self.abandoning {
                 self.skip_item(start);
             }
-            self.abandoning = false;
+            (self.abandoning, self.lost_names) = (false, None);
         }
     }
 
@@ -73,7 +74,8 @@ impl<'a> Parser<'a, '_> {
         self.at = self.at.max(start + 1).min(self.input.tokens.len() - 1);
         while self.peek() != Kind::End
             && !(matches!(self.peek(), Kind::Identifier(_) | Kind::Include)
-                && self.in_first_column(self.at))
+                && self.in_first_column(self.at)
+                && !takes_label(self.peek_at(2)))
         {
             self.advance();
         }
@@ -147,7 +149,6 @@ impl<'a> Parser<'a, '_> {
                     "a function can be called before its definition, and needs no prototype",
                 )));
         }
-        self.lost_names = None;
         let body = self.block()?;
         let lost_names = self.lost_names.take().map(|names| self.keep_all(&names));
         Ok(Function {

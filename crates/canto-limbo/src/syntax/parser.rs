@@ -299,32 +299,40 @@ impl<'a, 'u> Parser<'a, 'u> {
         self.fail(Diagnostic::error(self.span(), message))
     }
 
-    /// After a failure, moves from the token at `start` to the end of its statement or member.
+    /// After a failure, moves from the token at `start` to the first line after its statement or member.
     pub fn skip_statement(&mut self, start: usize) {
         let failed_at = std::mem::replace(&mut self.at, start);
-        let (mut braces, mut in_for_heading) = (0usize, false);
+        let (mut braces, mut heading_semicolons) = (0usize, 0usize);
         loop {
             let (kind, past) = (self.peek(), self.at >= failed_at);
             match kind {
                 Kind::End => return,
                 Kind::CloseBrace if braces == 0 && past => return,
                 Kind::CloseBrace => braces = braces.saturating_sub(1),
-                Kind::OpenBrace => braces += 1,
-                Kind::For => in_for_heading = true,
+                Kind::OpenBrace => (braces, heading_semicolons) = (braces + 1, 0),
+                Kind::For if self.peek_at(1) == Kind::OpenParen => heading_semicolons = 2,
                 _ => {}
             }
             self.advance();
-            let ends_line = self.starts_line(self.at);
-            in_for_heading &= !ends_line;
+
             let ended = match kind {
-                Kind::Semicolon => !in_for_heading,
+                Kind::Semicolon if heading_semicolons > 0 => {
+                    heading_semicolons -= 1;
+                    false
+                }
+                Kind::Semicolon => true,
                 Kind::CloseBrace => !matches!(
                     self.peek(),
                     Kind::Semicolon | Kind::CloseParen | Kind::Comma | Kind::Exception
                 ),
                 _ => false,
             };
-            if ended && past && braces == 0 && self.peek() != Kind::Else {
+            if ended
+                && past
+                && braces == 0
+                && self.peek() != Kind::Else
+                && self.starts_line(self.at)
+            {
                 return;
             }
         }

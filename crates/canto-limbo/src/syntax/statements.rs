@@ -13,7 +13,7 @@ enum Line<'a> {
     Qualifiers(&'a [Qualifier<'a>]),
 }
 
-fn takes_label(kind: Kind) -> bool {
+pub fn takes_label(kind: Kind) -> bool {
     matches!(
         kind,
         Kind::For | Kind::While | Kind::Do | Kind::Case | Kind::Alt | Kind::Pick
@@ -28,8 +28,9 @@ impl<'a> Parser<'a, '_> {
         if !(self.abandoning || at_end || self.input.unclosed_braces > 0 && self.at_function()) {
             return Ok(());
         }
-        // A string that runs to the end of the file has swallowed the brace.
-        let explained = at_end && self.input.tokens[self.at - 1].kind == Kind::Invalid;
+        // The brace may have been lost in an unfinished string, or in a statement that was skipped.
+        let explained =
+            self.input.tokens[self.at - 1].kind == Kind::Invalid || self.lost_names.is_some();
         if !std::mem::replace(&mut self.abandoning, true) && !explained {
             let end = if at_end {
                 "the file ends"

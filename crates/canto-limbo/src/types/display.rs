@@ -62,6 +62,9 @@ impl Types {
             Type::Real => out.push_str("real"),
             Type::String => out.push_str("string"),
             Type::Exception => out.push_str("exception"),
+            Type::Fixed(_) if let Some(&name) = self.fixed_names.get(&ty) => {
+                out.push_str(self.name(name))
+            }
             Type::Fixed(scale) => *out += &format!("fixed({})", real_to_string(scale.unit())),
             Type::Tuple(members) => self.show_list(&self.list(members), ['(', ')'], out),
             Type::Adt(adt, actuals) => self.show_adt(adt, actuals, out),

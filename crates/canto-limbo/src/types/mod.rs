@@ -197,6 +197,8 @@ pub struct Types {
     pub adts: Vec<Adt>,
     pub modules: Vec<Module>,
     pub parameters: Vec<Parameter>,
+    /// What each fixed-point type was first called, which tells a reader more than its scale.
+    pub fixed_names: FxHashMap<TypeId, Name>,
     built: RefCell<Built>,
     records: RefCell<FxHashMap<TypeId, Rc<Record>>>,
 }
@@ -208,6 +210,7 @@ impl Types {
             adts: Vec::new(),
             modules: Vec::new(),
             parameters: Vec::new(),
+            fixed_names: FxHashMap::default(),
             built: RefCell::default(),
             records: RefCell::default(),
         };
