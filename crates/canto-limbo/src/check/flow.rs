@@ -65,7 +65,7 @@ impl Checker<'_, '_> {
             .for_each(|warning| self.report.add(warning));
         if end.is_some() && function.result != TypeId::NONE {
             let message = format!(
-                "`{}` can reach its end without returning a `{}`",
+                "`{}` can reach its end without returning a value of type `{}`",
                 function.name,
                 self.types.show(function.result)
             );
