@@ -11,6 +11,7 @@ mod lim;
 mod modules;
 mod ninep;
 mod opcodes;
+mod rules;
 mod shell;
 mod symbols;
 
@@ -32,6 +33,7 @@ const PARTS: &[(&str, Part)] = &[
     ("modules", modules::run),
     ("ninep", ninep::run),
     ("opcodes", opcodes::run),
+    ("rules", rules::run),
     ("shell", shell::run),
     ("symbols", symbols::run),
 ];

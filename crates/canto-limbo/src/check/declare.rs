@@ -340,7 +340,8 @@ impl<'a> Checker<'a, '_> {
             checker.nested(module.span, |checker| checker.import(ident, module))
         });
         self.decl_mut(id).ty = Lazy::Known(TypeId::ERROR);
-self.decl_mut(id).kind = imported.map_or(Kind::Poisoned, |imported| Kind::Imported(Rc::new(imported)));
+        self.decl_mut(id).kind =
+            imported.map_or(Kind::Poisoned, |imported| Kind::Imported(Rc::new(imported)));
     }
 
     fn import(&mut self, ident: Ident, module: &ast::Expr<'a>) -> Checked<Imported> {

@@ -83,7 +83,9 @@ impl<'a> Checker<'a, '_> {
             Err(Failed)
         };
         let scope = adt.map_or(ScopeId::FILE, |adt| self.adts[adt.index()].heading);
-        let ty = if is_first || declared.is_err() && can_be_function { declared } else {
+        let ty = if is_first || declared.is_err() && can_be_function {
+            declared
+        } else {
             self.in_scope(scope, |checker| checker.repeated_heading(ast, declared))
         };
         match (self.decl(decl).kind.clone(), declared) {

@@ -208,10 +208,11 @@ impl<'a> Checker<'a, '_> {
         if !self.adts[adt.index()].ast.generics.constraints.is_empty() && !self.is_generic(instance)
         {
             self.nested(span, |checker| {
-                Ok(checker
+                checker
                     .agenda
                     .instances
-                    .push((instance, span, checker.scope)))
+                    .push((instance, span, checker.scope));
+                Ok(())
             })?;
         }
         Ok(instance)

@@ -68,25 +68,35 @@ impl<'a> Checker<'a, '_> {
         self.body.is_incomplete |= kind.map(|kind| out.push(Stmt { kind, span })).is_err();
     }
 
-/// A faulty one is replaced by one that treats control alike, so that its flow can still be checked.
-#[inline(never)]
-fn simple_statement(&mut self, ast: &ast::Stmt<'a>) -> StmtKind {
- let idle = || StmtKind::Block(Block::default());
- let jump = match ast.kind {
-   ast::StmtKind::Expr(expr) => return self.effect(expr).map_or_else(|_| idle(), StmtKind::Expr),
-   ast::StmtKind::Spawn(call) => return self.spawn(call).unwrap_or_else(|_| idle()),
-   ast::StmtKind::Break(label) => self.jump_target(label, false, ast.span).map(StmtKind::Break),
-   ast::StmtKind::Continue(label) => self.jump_target(label, true, ast.span).map(StmtKind::Continue),
-   ast::StmtKind::Return(value) => self.returned(value, ast.span).map(StmtKind::Return),
-   ast::StmtKind::Raise(exception) => self.raised(exception, ast.span).map(StmtKind::Raise),
-   _ => Ok(StmtKind::Exit),
- };
- jump.unwrap_or(StmtKind::Exit)
-}
+    /// A faulty one is replaced by one that treats control alike, so that its flow can still be checked.
+    #[inline(never)]
+    fn simple_statement(&mut self, ast: &ast::Stmt<'a>) -> StmtKind {
+        let idle = || StmtKind::Block(Block::default());
+        let jump = match ast.kind {
+            ast::StmtKind::Expr(expr) => {
+                return self.effect(expr).map_or_else(|_| idle(), StmtKind::Expr);
+            }
+            ast::StmtKind::Spawn(call) => return self.spawn(call).unwrap_or_else(|_| idle()),
+            ast::StmtKind::Break(label) => self
+                .jump_target(label, false, ast.span)
+                .map(StmtKind::Break),
+            ast::StmtKind::Continue(label) => self
+                .jump_target(label, true, ast.span)
+                .map(StmtKind::Continue),
+            ast::StmtKind::Return(value) => self.returned(value, ast.span).map(StmtKind::Return),
+            ast::StmtKind::Raise(exception) => {
+                self.raised(exception, ast.span).map(StmtKind::Raise)
+            }
+            _ => Ok(StmtKind::Exit),
+        };
+        jump.unwrap_or(StmtKind::Exit)
+    }
 
     /// An expression whose value is dropped.
     fn effect(&mut self, ast: &ast::Expr<'a>) -> Checked<Expr> {
-        self.refuse_c_declaration(ast)?; let expr = self.value(ast)?; if self.types.has_pick(expr.ty) && !has_effect(&expr) {
+        self.refuse_c_declaration(ast)?;
+        let expr = self.value(ast)?;
+        if self.types.has_pick(expr.ty) && !has_effect(&expr) {
             self.require_data(expr.ty, expr.span)?;
         }
         let is_busy = |expr: &Expr| has_effect(expr) || matches!(expr.kind, ExprKind::Nil);

@@ -278,16 +278,46 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// `int n = 0;` parses as an assignment to a cast.
-pub fn refuse_c_declaration(&mut self, statement: &ast::Expr<'a>) -> Checked<()> {
- let (head, rest) = match statement.kind { ast::ExprKind::Assign(target, _) => (target, " = ...;"), _ => (statement, ";") };
- let ast::ExprKind::Cast(ty, &ast::Expr { kind: ast::ExprKind::Name(name), .. }) = head.kind else { return Ok(()) };
- if self.symbols.lookup(self.scope, name).is_some() || self.report.sources.text(head.span).contains('\n') { return Ok(()); }
- self.declare(Ident { name, span: head.span }, Kind::Poisoned, Lazy::Known(TypeId::ERROR));
- let error = Diagnostic::error(head.span, "in a declaration, the name comes before the type");
- Err(self.fail(error.help(format!("write `{}: {}{rest}`", self.name(name), self.text(ty.span)))))
-}
+    pub fn refuse_c_declaration(&mut self, statement: &ast::Expr<'a>) -> Checked<()> {
+        let (head, rest) = match statement.kind {
+            ast::ExprKind::Assign(target, _) => (target, " = ...;"),
+            _ => (statement, ";"),
+        };
+        let ast::ExprKind::Cast(
+            ty,
+            &ast::Expr {
+                kind: ast::ExprKind::Name(name),
+                ..
+            },
+        ) = head.kind
+        else {
+            return Ok(());
+        };
+        if self.symbols.lookup(self.scope, name).is_some()
+            || self.report.sources.text(head.span).contains('\n')
+        {
+            return Ok(());
+        }
+        self.declare(
+            Ident {
+                name,
+                span: head.span,
+            },
+            Kind::Poisoned,
+            Lazy::Known(TypeId::ERROR),
+        );
+        let error = Diagnostic::error(
+            head.span,
+            "in a declaration, the name comes before the type",
+        );
+        Err(self.fail(error.help(format!(
+            "write `{}: {}{rest}`",
+            self.name(name),
+            self.text(ty.span)
+        ))))
+    }
 
-/// Two names side by side parse as a cast, but more often a `;` or an operator is missing.
+    /// Two names side by side parse as a cast, but more often a `;` or an operator is missing.
     pub fn refuse_false_cast(
         &mut self,
         ty: &ast::Type<'a>,

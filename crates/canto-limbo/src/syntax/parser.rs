@@ -296,10 +296,10 @@ impl<'a, 'u> Parser<'a, 'u> {
 
     fn too_deep(&mut self) -> Failed {
         let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
- let error = Diagnostic::error(self.span(), message);
- // Whatever follows is likely to be as deep, so the rest of the file is given up.
- (self.at, self.abandoning, self.unit.damaged) = (self.input.tokens.len() - 1, true, true);
- self.fail(error)
+        let error = Diagnostic::error(self.span(), message);
+        // Whatever follows is likely to be as deep, so the rest of the file is given up.
+        (self.at, self.abandoning, self.unit.damaged) = (self.input.tokens.len() - 1, true, true);
+        self.fail(error)
     }
 
     /// After a failure, moves from the token at `start` to the first line after its statement or member.

@@ -6,8 +6,15 @@ use crate::{checked, program};
 
 /// The type and value of a global that starts as `expression`.
 fn folded(expression: &str) -> String {
-    let program = checked(&program(&format!("A, B, C: con 1 << iota; g := {expression};"), ""));
-    let global = program.globals.iter().find(|global| program.types.name(global.name) == "g").unwrap();
+    let program = checked(&program(
+        &format!("A, B, C: con 1 << iota; g := {expression};"),
+        "",
+    ));
+    let global = program
+        .globals
+        .iter()
+        .find(|global| program.types.name(global.name) == "g")
+        .unwrap();
     let value = match global.initial.as_ref().unwrap().constant().unwrap() {
         Constant::Integer(value) => value.to_string(),
         Constant::Real(value) => value.to_string(),
@@ -31,7 +38,10 @@ fn arithmetic_is_the_machines() {
         ("16r1.8 ** 2", "real 2.25"),
         ("0.0 / 0.0 == 0.0 / 0.0", "int 0"),
         ("int 2.5 * 10 + int -0.5", "int 29"),
-        ("string .5 + string 1e6 + string byte 257", "string \".51e+061\""),
+        (
+            "string .5 + string 1e6 + string byte 257",
+            "string \".51e+061\"",
+        ),
         ("len (\"é\\u4e16\" + `\\n`)", "int 4"),
         ("Half 1.5 + Half 2", "Half 7"),
         ("real Half 1.3", "real 1.5"),

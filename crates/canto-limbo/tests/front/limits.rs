@@ -15,7 +15,12 @@ fn assert_compiles(source: &str) {
 
 fn assert_refused(source: &str, limit: &str) {
     let messages = text(&compile(source));
-    assert!(messages.lines().any(|line| line.contains("error") && line.contains(limit)), "{messages:.600}");
+    assert!(
+        messages
+            .lines()
+            .any(|line| line.contains("error") && line.contains(limit)),
+        "{messages:.600}"
+    );
 }
 
 /// What goes before the nest, opens and closes each level, stands innermost, and follows; and the levels that each costs.
@@ -47,7 +52,19 @@ const NESTS: &[([&str; 5], usize)] = &[
 #[test]
 fn nesting() {
     for &([before, open, inner, close, after], cost) in NESTS {
-        let nest = |depth| program("", &[before, &open.repeat(depth), inner, &close.repeat(depth), after].concat());
+        let nest = |depth| {
+            program(
+                "",
+                &[
+                    before,
+                    &open.repeat(depth),
+                    inner,
+                    &close.repeat(depth),
+                    after,
+                ]
+                .concat(),
+            )
+        };
         assert_compiles(&nest((MAX_NESTING - 8) / cost));
         for depth in [MAX_NESTING + 1, 20_000] {
             assert_refused(&nest(depth), "limit of 256 levels");
@@ -58,7 +75,9 @@ fn nesting() {
 
 #[test]
 fn postfix_operators_count_what_they_wrap() {
-    let nest = (0..100).fold("a".to_owned(), |inner, _| format!("({inner}){}", "[1:]".repeat(100)));
+    let nest = (0..100).fold("a".to_owned(), |inner, _| {
+        format!("({inner}){}", "[1:]".repeat(100))
+    });
     assert_refused(&program("", &format!("a = {nest};")), "limit of 256 levels");
 }
 
@@ -75,21 +94,57 @@ fn chains_do_not_nest() {
     ] {
         assert_compiles(&program("", &[start, &link.repeat(LINKS), end].concat()));
     }
-    let adts = numbered(LINKS, |n| format!("A{n}: adt {{ next: cyclic ref A{}; }};\n", n % LINKS + 1));
+    let adts = numbered(LINKS, |n| {
+        format!("A{n}: adt {{ next: cyclic ref A{}; }};\n", n % LINKS + 1)
+    });
     assert_compiles(&program(&adts, "x: ref A1;"));
 }
 
 #[test]
 fn types_and_constants_cannot_grow_without_end() {
-    let chain = |first: &str, next: &str, count| first.to_owned() + &numbered(count, |n| next.replace("NEW", &format!("x{n}")).replace("OLD", &format!("x{}", n - 1)));
+    let chain = |first: &str, next: &str, count| {
+        first.to_owned()
+            + &numbered(count, |n| {
+                next.replace("NEW", &format!("x{n}"))
+                    .replace("OLD", &format!("x{}", n - 1))
+            })
+    };
     for (declarations, body, limit) in [
-        (chain("x0: type int;", "NEW: type OLD;", 5000), "y: x5000;".into(), "limit of 256 levels"),
-        (chain("x0: adt { };", "NEW: adt { a: OLD; };", 5000), "y: x5000;".into(), "limit of 256 levels"),
-        (chain("x0: adt { };", "NEW: adt { a, b: OLD; };", 99), "y: x99;".into(), "limit of 16 MiB"),
-        (chain("x0: con (1, 1);", "NEW: con (OLD, OLD);", 99), String::new(), "limit of 4096 parts"),
-        (chain("x0: con \"ab\";", "NEW: con OLD + OLD;", 99), String::new(), "limit of 64 MiB"),
-        (String::new(), chain("x0 := 1;", "NEW := OLD :: nil;", 5000), "limit of 256 levels"),
-        (String::new(), chain("x0 := 1;", "NEW := (OLD, OLD);", 99), "65536 parts"),
+        (
+            chain("x0: type int;", "NEW: type OLD;", 5000),
+            "y: x5000;".into(),
+            "limit of 256 levels",
+        ),
+        (
+            chain("x0: adt { };", "NEW: adt { a: OLD; };", 5000),
+            "y: x5000;".into(),
+            "limit of 256 levels",
+        ),
+        (
+            chain("x0: adt { };", "NEW: adt { a, b: OLD; };", 99),
+            "y: x99;".into(),
+            "limit of 16 MiB",
+        ),
+        (
+            chain("x0: con (1, 1);", "NEW: con (OLD, OLD);", 99),
+            String::new(),
+            "limit of 4096 parts",
+        ),
+        (
+            chain("x0: con \"ab\";", "NEW: con OLD + OLD;", 99),
+            String::new(),
+            "limit of 64 MiB",
+        ),
+        (
+            String::new(),
+            chain("x0 := 1;", "NEW := OLD :: nil;", 5000),
+            "limit of 256 levels",
+        ),
+        (
+            String::new(),
+            chain("x0 := 1;", "NEW := (OLD, OLD);", 99),
+            "65536 parts",
+        ),
     ] {
         assert_refused(&program(&declarations, &body), limit);
     }
@@ -102,11 +157,26 @@ fn types_and_constants_cannot_grow_without_end() {
 #[test]
 fn includes_and_errors() {
     let nested = |last: usize, copies: usize| {
-        let files: Vec<_> = (0..=last).map(|n| (format!("{n}.m"), format!("include \"{}.m\";", n + 1).repeat(copies * usize::from(n < last)))).collect();
-        text(&compile_files(&files.iter().map(|(name, text)| (&**name, text.as_bytes())).collect::<Vec<_>>()))
+        let files: Vec<_> = (0..=last)
+            .map(|n| {
+                (
+                    format!("{n}.m"),
+                    format!("include \"{}.m\";", n + 1).repeat(copies * usize::from(n < last)),
+                )
+            })
+            .collect();
+        text(&compile_files(
+            &files
+                .iter()
+                .map(|(name, text)| (&**name, text.as_bytes()))
+                .collect::<Vec<_>>(),
+        ))
     };
     assert!(nested(100, 1).contains("nested deeper than the limit of 64"));
     assert!(nested(60, 2).contains("more includes than the limit of 10000"));
     assert!(text(&compile("implement T; include \"t.b\";")).contains("`t.b` includes itself"));
-    assert_refused(&program("", &"n = s;\n".repeat(2 * MAX_ERRORS)), "stopping at the limit of 1000 errors");
+    assert_refused(
+        &program("", &"n = s;\n".repeat(2 * MAX_ERRORS)),
+        "stopping at the limit of 1000 errors",
+    );
 }

@@ -21,7 +21,8 @@ struct Memory<'a>(&'a [(&'a str, &'a [u8])]);
 impl Files for Memory<'_> {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
         let file = self.0.iter().find(|(name, _)| *name == path);
-        file.map(|(_, bytes)| bytes.to_vec()).ok_or(io::ErrorKind::NotFound.into())
+        file.map(|(_, bytes)| bytes.to_vec())
+            .ok_or(io::ErrorKind::NotFound.into())
     }
 
     fn bundled(&self, name: &str) -> Option<Vec<u8>> {
@@ -30,9 +31,18 @@ impl Files for Memory<'_> {
 }
 
 fn compile_files(files: &[(&str, &[u8])]) -> Compilation {
-    let options = Options { warnings: true, inline: true, ..Options::default() };
+    let options = Options {
+        warnings: true,
+        inline: true,
+        ..Options::default()
+    };
     let compilation = canto_limbo::compile(files[0].0, &Memory(files), &options);
-    assert_eq!(compilation.output.is_none(), errors(&compilation) > 0, "{}", text(&compilation));
+    assert_eq!(
+        compilation.output.is_none(),
+        errors(&compilation) > 0,
+        "{}",
+        text(&compilation)
+    );
     compilation
 }
 
@@ -59,16 +69,30 @@ fn text<T>(compilation: &Compilation<T>) -> String {
 }
 
 fn errors<T>(compilation: &Compilation<T>) -> usize {
-    compilation.diagnostics.iter().filter(|each| each.is_error()).count()
+    compilation
+        .diagnostics
+        .iter()
+        .filter(|each| each.is_error())
+        .count()
 }
 
 /// The names and contents of the files of one kind in a directory beside this one.
 fn cases(directory: &str, extension: &str) -> Vec<(String, String)> {
-    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(directory);
-    let mut paths: Vec<PathBuf> = fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests")
+        .join(directory);
+    let mut paths: Vec<PathBuf> = fs::read_dir(directory)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.retain(|path| path.extension().is_some_and(|found| found == extension));
     paths.sort();
     assert!(!paths.is_empty());
-    let case = |path: &PathBuf| (path.file_stem().unwrap().display().to_string(), fs::read_to_string(path).unwrap());
+    let case = |path: &PathBuf| {
+        (
+            path.file_stem().unwrap().display().to_string(),
+            fs::read_to_string(path).unwrap(),
+        )
+    };
     paths.iter().map(case).collect()
 }

@@ -12,8 +12,15 @@ fn snapshots() {
         let compilation = compile_files(&[(&file, source.as_bytes())]);
         let messages = text(&compilation);
         let places = compilation.diagnostics.iter().filter_map(|each| each.span);
-        let reported: Vec<u32> = places.map(|span| compilation.sources.location(span).line).collect();
-        let marked: Vec<u32> = source.lines().zip(1..).filter(|(line, _)| line.ends_with("#!")).map(|(_, number)| number).collect();
+        let reported: Vec<u32> = places
+            .map(|span| compilation.sources.location(span).line)
+            .collect();
+        let marked: Vec<u32> = source
+            .lines()
+            .zip(1..)
+            .filter(|(line, _)| line.ends_with("#!"))
+            .map(|(_, number)| number)
+            .collect();
         assert_eq!(reported, marked, "{messages}");
         insta::with_settings!({snapshot_path => "../messages", prepend_module_to_snapshot => false, omit_expression => true}, {
             insta::assert_snapshot!(name, messages.replace("    #!", ""));
@@ -25,7 +32,8 @@ fn snapshots() {
 fn json_has_the_place_the_declaration_and_the_repair() {
     let messages = compile(&program("", "bg = n;")).messages(Format::Json);
     let error: serde_json::Value = serde_json::from_str(&messages).unwrap();
-    let place = ["file", "line", "column", "end_column", "severity"].map(|key| error[key].to_string());
+    let place =
+        ["file", "line", "column", "end_column", "severity"].map(|key| error[key].to_string());
     assert_eq!(place.join(" "), r#""t.b" 6 6 7 "error""#);
     assert_eq!(error["labels"][0]["file"], "prelude.m");
     assert!(error["help"].as_str().unwrap().contains("`big n`"));

@@ -10,9 +10,16 @@ pub fn rules() -> Vec<(String, bool, String)> {
     let rule = |line: &str| {
         let (verdict, case) = line.split_once(' ').unwrap();
         let (body, declarations) = case.split_once("@ ").unwrap_or((case, ""));
-        (line.to_owned(), verdict.starts_with("accept"), program(declarations, body))
+        (
+            line.to_owned(),
+            verdict.starts_with("accept"),
+            program(declarations, body),
+        )
     };
-    files.iter().flat_map(|(_, lines)| lines.lines().map(rule)).collect()
+    files
+        .iter()
+        .flat_map(|(_, lines)| lines.lines().map(rule))
+        .collect()
 }
 
 #[test]
@@ -40,11 +47,22 @@ fn strict_cycles_need_cyclic_before_they_can_be_closed() {
         ("all: array of ref A;", "", false),
         ("all: cyclic array of ref A;", "x.all[0] = x;", true),
     ] {
-        let source = format!("implement T; T: module {{ }}; A: adt {{ {fields} }}; f(x: ref A) {{ {body} }}");
+        let source = format!(
+            "implement T; T: module {{ }}; A: adt {{ {fields} }}; f(x: ref A) {{ {body} }}"
+        );
         let verdict = |strict_cycles| {
-            let options = Options { strict_cycles, ..Options::default() };
-            canto_limbo::check("t.b", &Memory(&[("t.b", source.as_bytes())]), &options).output.is_some()
+            let options = Options {
+                strict_cycles,
+                ..Options::default()
+            };
+            canto_limbo::check("t.b", &Memory(&[("t.b", source.as_bytes())]), &options)
+                .output
+                .is_some()
         };
-        assert_eq!((verdict(false), verdict(true)), (true, is_legal), "{source}");
+        assert_eq!(
+            (verdict(false), verdict(true)),
+            (true, is_legal),
+            "{source}"
+        );
     }
 }

@@ -4,13 +4,17 @@ use canto_dis::Module;
 
 use crate::{compile_files, errors, text};
 
-const MAIN: &str = "implement T;\ninclude \"é t.m\";\n# café\ninit() { s = `one\ntwo é` + \"ü\"; }\n";
+const MAIN: &str =
+    "implement T;\ninclude \"é t.m\";\n# café\ninit() { s = `one\ntwo é` + \"ü\"; }\n";
 const HEADER: &str = "T: module { init: fn(); s: string; };\n";
 
 fn module(main: &[u8], header: &[u8]) -> Module {
     let compilation = compile_files(&[("my dir/ñ.b", main), ("my dir/é t.m", header)]);
     let messages = text(&compilation);
-    compilation.output.unwrap_or_else(|| panic!("{messages}")).module
+    compilation
+        .output
+        .unwrap_or_else(|| panic!("{messages}"))
+        .module
 }
 
 fn latin1(text: &str) -> Vec<u8> {
@@ -24,7 +28,12 @@ fn every_way_of_saving_gives_the_same_module() {
         |text| text.replace('\n', "\r\n").into(),
         |text| text.trim_end().into(),
         |text| format!("#!/usr/bin/env canto run\n{text}").into(),
-        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{}", text.replace('\n', "\r\n"))
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| [latin1("# «déjà»\n"), text.into()].concat(),
     ];
     let clean = module(MAIN.as_bytes(), HEADER.as_bytes());
@@ -35,11 +44,21 @@ fn every_way_of_saving_gives_the_same_module() {
 
 #[test]
 fn a_legacy_code_page_is_refused_once_with_its_place() {
-    for (code, column) in [("s := \"é\" + \"ü\";", 13), ("s := `é`;", 13), ("n := 'é';", 13), ("café := 1; café++;", 10)] {
-        let source = latin1(&format!("implement T; T: module {{ }}; # é\nf() {{ {code} }}\n"));
+    for (code, column) in [
+        ("s := \"é\" + \"ü\";", 13),
+        ("s := `é`;", 13),
+        ("n := 'é';", 13),
+        ("café := 1; café++;", 10),
+    ] {
+        let source = latin1(&format!(
+            "implement T; T: module {{ }}; # é\nf() {{ {code} }}\n"
+        ));
         let compilation = compile_files(&[("t.b", &source)]);
         let messages = text(&compilation);
-        assert!(messages.starts_with(&format!("t.b:2:{column}: error: byte 0xE9 is not UTF-8")), "{messages}");
+        assert!(
+            messages.starts_with(&format!("t.b:2:{column}: error: byte 0xE9 is not UTF-8")),
+            "{messages}"
+        );
         assert_eq!(errors(&compilation), 1, "{messages}");
     }
 }
@@ -50,10 +69,17 @@ fn what_is_not_a_program_is_called_what_it_is() {
         (&b""[..], "t.b is empty"),
         (b"\xef\xbb\xbf \r\n", "t.b is empty"),
         (b"# only a remark", "has no `implement`"),
-        (b"\xc0\x0c\x80\x30\x40\x00\x81", "cannot read t.b: it is a binary file"),
+        (
+            b"\xc0\x0c\x80\x30\x40\x00\x81",
+            "cannot read t.b: it is a binary file",
+        ),
     ] {
         let compilation = compile_files(&[("t.b", contents)]);
-        assert!(text(&compilation).contains(complaint) && errors(&compilation) == 1, "{}", text(&compilation));
+        assert!(
+            text(&compilation).contains(complaint) && errors(&compilation) == 1,
+            "{}",
+            text(&compilation)
+        );
     }
 }
 
