@@ -41,6 +41,10 @@ impl Interrupt {
         self.control().stack_limit.load(Relaxed) == usize::MAX
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.control().stop.load(Relaxed)
+    }
+
     /// Withdraws any request. Returns whether the VM has been told to stop.
     pub fn acknowledge(&self, stack_limit: usize) -> bool {
         self.control().stack_limit.store(stack_limit, SeqCst);

@@ -32,35 +32,59 @@ impl Heap {
     /// A new object, its pointers nil and all else zero.
     #[inline(always)]
     pub fn new_record(&mut self, ty: TypeRef) -> Result<Ptr, Trap> {
-        let entry = self.types.get(ty);
+        match self.try_new_record(ty) {
+            Some(object) => Ok(object),
+            None => self.new_record_slowly(ty),
+        }
+    }
+
+    /// As [`Self::new_record`], if it is small and a block is at hand.
+    #[inline(always)]
+    pub(crate) fn try_new_record(&mut self, ty: TypeRef) -> Option<Ptr> {
+        let entry = self.types.find(ty)?;
         let object: Ptr = self.memory.get(entry.class.free_list());
-        if object == END || entry.image.is_empty() {
-            return self.new_record_slowly(ty);
-        }
         let next: Ptr = self.memory.get(object.field(header::COUNT));
-        self.memory.set(entry.class.free_list(), next);
-        self.memory
-            .set(object.field(header::COUNT), fresh_header(ty));
-        let mut at = object.addr();
-        for &pair in &entry.image {
-            self.memory.set(at, pair);
-            at = at.plus(8);
+        if object == END || !self.memory.stamp(object.field(header::COUNT), &entry.image) {
+            return None;
         }
-        Ok(object)
+        self.memory.set(entry.class.free_list(), next);
+        Some(object)
     }
 
     #[inline(never)]
     fn new_record_slowly(&mut self, ty: TypeRef) -> Result<Ptr, Trap> {
-        let object = self.allocate_zeroed(ty, self.types.get(ty).size.into())?;
-        for &offset in &self.types.get(ty).pointers {
-            self.memory.set(object.addr().plus(offset), Ptr::NIL);
+        let entry = self.types.get(ty);
+        if entry.image.is_empty() {
+            let object = self.allocate_zeroed(ty, entry.size.into())?;
+            for &offset in &self.types.get(ty).pointers {
+                self.memory.set(object.addr().plus(offset), Ptr::NIL);
+            }
+            return Ok(object);
         }
+        let object = self.allocate(ty, entry.size.into())?;
+        let image = &self.types.get(ty).image;
+        self.memory.fill(object.field(header::COUNT), image);
         Ok(object)
     }
 
     /// A block with `size` bytes of fields, which hold anything.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(&mut self, ty: TypeRef, size: u64) -> Result<Ptr, Trap> {
+        let class = SizeClass::of(size.min(PAGE_SIZE.into()) as u32 + header::SIZE);
+        let object: Ptr = self.memory.get(class.free_list());
+        if object == END || class == SizeClass::LARGE {
+            return self.allocate_slowly(ty, size);
+        }
+        let next: Ptr = self.memory.get(object.field(header::COUNT));
+        self.memory.set(class.free_list(), next);
+        self.memory
+            .set(object.field(header::COUNT), fresh_header(ty));
+        Ok(object)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn allocate_slowly(&mut self, ty: TypeRef, size: u64) -> Result<Ptr, Trap> {
         Ok(self.allocate_block(ty, size)?.0)
     }
 
@@ -200,6 +224,11 @@ impl Heap {
         if class == SizeClass::LARGE {
             return self.free_large(object);
         }
+        self.free_small(object, class);
+    }
+
+    #[inline(always)]
+    pub(super) fn free_small(&mut self, object: Ptr, class: SizeClass) {
         let next: u32 = self.memory.get(class.free_list());
         self.memory
             .set(object.field(header::COUNT), u64::from(next));
@@ -218,6 +247,6 @@ impl Heap {
 
 /// Both words of the header of an object with one reference.
 #[inline(always)]
-fn fresh_header(ty: TypeRef) -> u64 {
+pub(super) fn fresh_header(ty: TypeRef) -> u64 {
     u64::from(ty.0) << 32 | 1
 }

@@ -43,8 +43,7 @@ impl Heap {
     }
 
     pub(crate) fn fill(&mut self, at: Addr, bytes: &[u8]) {
-        let target = self.memory.bytes_mut(at, bytes.len() as u32);
-        target.copy_from_slice(&bytes[..target.len()]);
+        self.memory.fill(at, bytes);
     }
 
     fn describe(&mut self, object: Ptr, data: Addr, len: u32, stride: u32, owner: Ptr) {

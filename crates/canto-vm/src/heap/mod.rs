@@ -19,6 +19,7 @@ mod string;
 mod types;
 
 pub use pages::PAGE_SHIFT;
+pub(crate) use release::Dead;
 pub use size_class::SizeClass;
 pub use string::Chars;
 pub(crate) use types::Kind;
@@ -168,22 +169,19 @@ impl Heap {
     /// Copies `count` values. The old ones go last, since they may be all that holds the new.
     fn copy_counted(&mut self, from: Addr, to: Addr, ty: TypeRef, count: u32) {
         let entry = self.types.get(ty);
-        let offsets = || {
-            (0..count).flat_map(|index| {
-                entry
-                    .pointers
-                    .iter()
-                    .map(move |offset| index * entry.size + offset)
-            })
-        };
-        for offset in offsets() {
-            let object: Ptr = self.memory.get(from.plus(offset));
-            release::raise_count(&mut self.memory, object);
+        let starts = || (0..count).map(|index| index * entry.size);
+        for start in starts() {
+            for offset in &entry.pointers {
+                let object: Ptr = self.memory.get(from.plus(start + offset));
+                release::raise_count(&mut self.memory, object);
+            }
         }
-        let mut dead = release::Dead::default();
-        for offset in offsets() {
-            let object = self.memory.get(to.plus(offset));
-            dead.release(&mut self.memory, object);
+        let mut dead = Dead::default();
+        for start in starts() {
+            for offset in &entry.pointers {
+                let object = self.memory.get(to.plus(start + offset));
+                dead.release(&mut self.memory, object);
+            }
         }
         self.memory.copy(from, to, entry.size * count);
         self.destroy_all(dead);
@@ -191,7 +189,7 @@ impl Heap {
 
     /// Releases the pointers of a value and leaves them nil.
     pub(crate) fn clear_value(&mut self, at: Addr, ty: TypeRef) {
-        let mut dead = release::Dead::default();
+        let mut dead = Dead::default();
         for &offset in &self.types.get(ty).pointers {
             let object = self.memory.get(at.plus(offset));
             self.memory.set(at.plus(offset), Ptr::NIL);

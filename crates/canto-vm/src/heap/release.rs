@@ -1,9 +1,9 @@
 //! Freeing. Dead objects wait in a chain through their own count words, so nothing recurses.
 
-use super::Heap;
 use super::allocate::END;
 use super::layout::{array, channel, header};
 use super::types::{Kind, Types};
+use super::{Heap, SizeClass};
 use crate::memory::{Addr, Memory, Ptr};
 
 #[inline(always)]
@@ -28,7 +28,7 @@ pub(super) fn drop_count(memory: &mut Memory, object: Ptr) -> bool {
 }
 
 /// Objects that have lost their last reference, and whose own are still to be released.
-pub(super) struct Dead(Ptr);
+pub(crate) struct Dead(Ptr);
 
 impl Default for Dead {
     fn default() -> Self {
@@ -37,6 +37,11 @@ impl Default for Dead {
 }
 
 impl Dead {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.0 == END
+    }
+
     #[inline(always)]
     pub fn release(&mut self, memory: &mut Memory, object: Ptr) {
         if drop_count(memory, object) {
@@ -111,12 +116,44 @@ impl Heap {
     /// Frees an object that has no references left, and all that only it held.
     #[inline(never)]
     pub fn destroy(&mut self, object: Ptr) {
-        self.destroy_inline(object);
+        self.destroy_from(object, Dead::default());
     }
 
     #[inline(always)]
-    pub(crate) fn destroy_inline(&mut self, mut object: Ptr) {
+    pub(crate) fn destroy_all(&mut self, dead: Dead) {
+        if !dead.is_empty() {
+            let rest = Dead(self.memory.get(dead.0.field(header::COUNT)));
+            self.destroy_from(dead.0, rest);
+        }
+    }
+
+    /// Moves a reference into a pointer variable. What that held is left for the caller to free.
+    #[inline(always)]
+    pub(crate) fn replace(&mut self, at: Addr, object: Ptr) -> Option<Dead> {
+        let old = self.memory.get(at);
+        self.memory.set(at, object);
+        drop_count(&mut self.memory, old).then_some(Dead(old))
+    }
+
+    /// Frees a small record, if that is what `object` is, and leaves what only it held to the caller.
+    #[inline(always)]
+    pub(crate) fn try_free_record(&mut self, object: Ptr) -> Option<Dead> {
+        let entry = self.types.find(self.type_of(object))?;
+        if entry.kind != Kind::Record || entry.class == SizeClass::LARGE {
+            return None;
+        }
         let mut dead = Dead::default();
+        for &offset in &entry.pointers {
+            let child = self.memory.get(object.addr().plus(offset));
+            dead.release(&mut self.memory, child);
+        }
+        self.free_small(object, entry.class);
+        Some(dead)
+    }
+
+    /// Each turn frees a block, and a free one ends the chain, so even a forged chain is finite.
+    #[inline(always)]
+    fn destroy_from(&mut self, mut object: Ptr, mut dead: Dead) {
         loop {
             let entry = self.types.get(self.type_of(object));
             if entry.is_plain {
@@ -133,17 +170,6 @@ impl Heap {
                 return;
             }
             dead.0 = self.memory.get(object.field(header::COUNT));
-        }
-    }
-
-    #[inline]
-    pub(super) fn destroy_all(&mut self, mut dead: Dead) {
-        let mut bound = self.object_bound();
-        while dead.0 != END && bound > 0 {
-            let object = dead.0;
-            dead.0 = self.memory.get(object.field(header::COUNT));
-            self.destroy(object);
-            bound -= 1;
         }
     }
 

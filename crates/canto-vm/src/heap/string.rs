@@ -260,15 +260,24 @@ impl Heap {
     /// `object[index] = character`. On success the reference to `object` has been used up.
     #[inline(always)]
     pub fn insert(&mut self, object: Ptr, index: i32, character: u32) -> Result<Ptr, Trap> {
+        if self.insert_in_place(object, index, character) {
+            return Ok(object);
+        }
+        self.insert_slowly(object, index as u32, character)
+    }
+
+    /// Does the usual case of [`Self::insert`], or returns false.
+    #[inline(always)]
+    pub(crate) fn insert_in_place(&mut self, object: Ptr, index: i32, character: u32) -> bool {
         let (index, len) = (index as u32, self.len(object));
         let capacity: u32 = self.memory.get(object.field(string::NARROW_CAPACITY));
-        if index <= len && index < capacity && character < 256 && self.count(object) == 1 {
+        let fits = index <= len && index < capacity && character < 256 && self.count(object) == 1;
+        if fits {
             self.put_char(object, index, Width::Narrow, character);
             self.memory
                 .set(object.field(string::LEN), len.max(index + 1));
-            return Ok(object);
         }
-        self.insert_slowly(object, index, character)
+        fits
     }
 
     #[inline(never)]

@@ -1,5 +1,6 @@
 //! The VM-wide table of types. An object's header holds an index into it, which is always checked.
 
+use super::allocate::fresh_header;
 use super::layout::{array, channel, header, list};
 use super::size_class::SizeClass;
 use rustc_hash::FxHashMap;
@@ -41,8 +42,8 @@ pub(crate) struct Type {
     pub size: u32,
     pub class: SizeClass,
     pub pointers: Box<[u32]>,
-    /// The fields of a new object, if they are few enough to be worth keeping.
-    pub image: Box<[u64]>,
+    /// The block of a new object, header and all, if it is small enough to be worth keeping.
+    pub image: Box<[u8]>,
     /// Whether an object is no more than its listed pointers, when it comes to freeing it.
     pub is_plain: bool,
     /// Whether an object can point to others.
@@ -51,7 +52,7 @@ pub(crate) struct Type {
     list: Option<TypeRef>,
 }
 
-const MAX_IMAGE_SIZE: u32 = 512;
+const MAX_IMAGE_SIZE: u32 = 1024;
 
 pub(crate) struct Types {
     table: Vec<Type>,
@@ -86,22 +87,16 @@ impl Types {
             .unwrap_or_else(|| &self.table[0])
     }
 
+    #[inline(always)]
+    pub fn find(&self, ty: TypeRef) -> Option<&Type> {
+        self.table.get(ty.0 as usize)
+    }
+
     /// A type that is distinct from every other.
     pub fn add(&mut self, kind: Kind, size: u32, pointers: impl Into<Box<[u32]>>) -> TypeRef {
         let pointers = pointers.into();
-        let mut image = vec![
-            0;
-            if size <= MAX_IMAGE_SIZE {
-                size.div_ceil(8) as usize
-            } else {
-                0
-            }
-        ];
-        for &offset in &pointers {
-            if let Some(pair) = image.get_mut(offset as usize / 8) {
-                *pair |= u64::from(canto_dis::NIL) << (offset % 8 * 8);
-            }
-        }
+        let ty = TypeRef(self.table.len() as u32);
+        let image = image_of(ty, size, &pointers);
         let has_children = match kind {
             Kind::Array(element) => self.get(element).has_children,
             _ => !pointers.is_empty(),
@@ -118,13 +113,13 @@ impl Types {
             size,
             class,
             pointers,
-            image: image.into(),
+            image,
             is_plain,
             has_children,
             array: None,
             list: None,
         });
-        TypeRef(self.table.len() as u32 - 1)
+        ty
     }
 
     /// A type that is the same as every other made here with the same shape.
@@ -170,4 +165,17 @@ impl Types {
         }
         ty
     }
+}
+
+fn image_of(ty: TypeRef, size: u32, pointers: &[u32]) -> Box<[u8]> {
+    if size > MAX_IMAGE_SIZE {
+        return Box::default();
+    }
+    let mut image = vec![0; (header::SIZE + size.next_multiple_of(8)).max(16) as usize];
+    let (head, fields) = image.split_at_mut(header::SIZE as usize);
+    head.copy_from_slice(&fresh_header(ty).to_ne_bytes());
+    for &offset in pointers {
+        fields[offset as usize..][..4].fill(0xff);
+    }
+    image.into()
 }

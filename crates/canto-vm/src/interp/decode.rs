@@ -1,10 +1,10 @@
-//! Turns an instruction into an [`Op`], choosing the most specialised form that fits it.
+//! Turns an instruction into an [`Op`], with the most specialised handler that fits it.
 
-use super::code::{Mode, Op};
-use super::operands::{AAA, Assume, FORMS, MID};
-use super::{CodeIndex, fast};
-use crate::{Addr, FunctionId, MAX_CALL_TARGETS, TypeRef, Vm};
-use canto_dis::{Opcode, Operand, Pc, Role};
+use super::code::Op;
+use super::operands::{MID, Modes};
+use super::{CodeIndex, instructions};
+use crate::{Addr, FunctionId, Loaded, MAX_CALL_TARGETS, TypeRef, Vm};
+use canto_dis::{Kind, Opcode, Operand, Pc, Role};
 
 impl Vm {
     #[inline(never)]
@@ -15,45 +15,9 @@ impl Vm {
         let module = module.clone();
         module.note_executed(pc);
         let instruction = module.code()[pc.index()];
-        let operands = instruction.operands();
-        let fits = |form: &u8| {
-            FORMS[usize::from(*form)]
-                .iter()
-                .zip(operands)
-                .all(|(&assume, (operand, role))| satisfies(operand, role, assume))
-        };
-        let form = fast::forms(instruction.op).iter().copied().find(fits);
-
-        let mut op = Op {
-            opcode: instruction.op,
-            ..self.code.ops[index.index()]
-        };
-        op.key = form.map_or(fast::GENERAL, |form| fast::key(instruction.op, form));
-        for (which, (operand, role)) in operands.into_iter().enumerate() {
-            let assume = FORMS[usize::from(form.unwrap_or(AAA))][which];
-            let (mode, value, field) = match (operand, role) {
-                (_, Role::Unused) => continue,
-                (Operand::Imm(pc), Role::Target) => {
-                    (Mode::Absolute, module.index_of(Pc(pc as u32)).0, 0)
-                }
-                (Operand::Imm(id), Role::Type) => (Mode::Absolute, module.types[id as usize].0, 0),
-                (Operand::Imm(value), _)
-                    if assume == Assume::Immediate || role == Role::ImportTable =>
-                {
-                    (Mode::Absolute, value as u32, 0)
-                }
-                (Operand::Imm(value), _) => (Mode::Absolute, self.cell(value).0, 0),
-                (Operand::None, _) => (Mode::Absolute, self.cell(0).0, 0),
-                (Operand::Fp(offset), _) => (Mode::Fp, offset.0 as u32, 0),
-                (Operand::Mp(offset), _) => (Mode::Mp, offset.0 as u32, 0),
-                (Operand::FpIndirect { base, field }, _) => {
-                    (Mode::FpIndirect, base.0 as u32, field.0)
-                }
-                (Operand::MpIndirect { base, field }, _) => {
-                    (Mode::MpIndirect, base.0 as u32, field.0)
-                }
-            };
-            (op.modes[which], op.values[which], op.fields[which]) = (mode, value, field as u16);
+        let mut op = self.code.ops.0[index.index()].clone();
+        for (which, (operand, role)) in instruction.operands().into_iter().enumerate() {
+            self.decode_operand(&mut op, which, operand, role, &module);
         }
         op.extra = match instruction.op {
             Opcode::Goto | Opcode::Case | Opcode::Casel | Opcode::Casec => {
@@ -66,7 +30,56 @@ impl Vm {
             }
             _ => module.type_made_at(pc).unwrap_or(TypeRef::FREE).0,
         };
-        self.code.ops[index.index()] = op;
+        self.code.ops_mut()[index.index()] = op;
+        self.choose_handlers(&module, pc);
+    }
+
+    fn decode_operand(
+        &mut self,
+        op: &mut Op,
+        which: usize,
+        of: Operand,
+        role: Role,
+        module: &Loaded,
+    ) {
+        let (mode, value) = match (of, role) {
+            (_, Role::Unused) => return,
+            (Operand::Imm(pc), Role::Target) => (0, module.index_of(Pc(pc as u32)).0),
+            (Operand::Imm(id), Role::Type) => (0, module.types[id as usize].0),
+            (Operand::Imm(value), Role::Address | Role::In(Kind::Block | Kind::Message)) => {
+                (Modes::IMMEDIATE, self.cell(value).0)
+            }
+            (Operand::Imm(value), _) => (Modes::IMMEDIATE, value as u32),
+            (Operand::None, _) => (Modes::IMMEDIATE, 0),
+            (Operand::Fp(offset), _) => (0, offset.0 as u32),
+            (Operand::Mp(offset), _) => (Modes::IN_DATA, offset.0 as u32),
+            (Operand::FpIndirect { base, .. }, _) => (Modes::INDIRECT, base.0 as u32),
+            (Operand::MpIndirect { base, .. }, _) => {
+                (Modes::INDIRECT | Modes::IN_DATA, base.0 as u32)
+            }
+        };
+        if let Operand::FpIndirect { field, .. } | Operand::MpIndirect { field, .. } = of {
+            op.fields[which.min(1)] = field.0 as u16;
+        }
+        op.modes.set(which, mode);
+        op.values[which] = value;
+    }
+
+    /// Gives `pc` its handler, and those before it any that can now take it in.
+    fn choose_handlers(&mut self, module: &Loaded, pc: Pc) {
+        const REACH: usize = instructions::LONGEST_SEQUENCE - 1;
+        let variants: [_; 2 * REACH + 1] = std::array::from_fn(|step| {
+            let near = (pc.index() + step).checked_sub(REACH)?;
+            let instruction = module.code().get(near)?;
+            let is_decoded = module.has_executed(Pc(near as u32));
+            is_decoded.then(|| instructions::variant_of(instruction))
+        });
+        let (ops, here) = (self.code.ops_mut(), module.index_of(pc).index());
+        for step in (0..=REACH).rev() {
+            let Some(first) = variants[step] else { break };
+            let keys = std::array::from_fn(|next| variants[step + next].map(|known| known.key));
+            ops[here + step - REACH].handler = instructions::fused(keys).unwrap_or(first.handler);
+        }
     }
 
     fn cell(&mut self, value: i32) -> Addr {
@@ -79,14 +92,5 @@ impl Vm {
                 .unwrap_or(crate::Ptr::NIL)
                 .addr()
         })
-    }
-}
-
-fn satisfies(operand: Operand, role: Role, assume: Assume) -> bool {
-    match (role, assume) {
-        (_, Assume::Any) | (Role::Unused | Role::Target | Role::Type, _) => true,
-        (_, Assume::Frame) => matches!(operand, Operand::Fp(_)),
-        (_, Assume::Indirect) => matches!(operand, Operand::FpIndirect { .. }),
-        (_, Assume::Immediate) => matches!(operand, Operand::Imm(_)),
     }
 }

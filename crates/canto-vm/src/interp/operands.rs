@@ -1,139 +1,197 @@
 //! Finding operands, with the addressing mode known at compile time where that pays.
 
-use super::code::{Mode, Op};
-use crate::{Addr, Memory, Plain, Ptr, Trap};
+use super::code::Op;
+use super::dispatch::{Flow, Outcome};
+use crate::{Addr, Heap, Plain, Ptr, Trap, TypeRef, Vm};
+use canto_dis::Operand;
 
 pub(super) const SRC: usize = 0;
 pub(super) const MID: usize = 1;
 pub(super) const DST: usize = 2;
 
-/// What a form of an instruction assumes about one operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Assume {
-    Any,
-    Frame,
-    /// Through a pointer in the frame.
-    Indirect,
-    /// The value is in the instruction.
-    Immediate,
-}
+/// What a handler assumes about its three operands. In the tables, each is a letter:
+///
+/// | | |
+/// |---|---|
+/// | `F` | in the frame |
+/// | `M` | in module data |
+/// | `P` | behind a pointer in the frame |
+/// | `I` | immediate |
+/// | `D` | the same as the destination |
+/// | `A` | anything |
+/// | `x` | not a value: absent, a type or a target |
+pub(super) type Form = u32;
 
-/// A set of assumptions about source, middle and destination.
-pub(super) type Form = u8;
+pub(super) const ANY: Form = form("AAA");
 
-macro_rules! forms {
-    ($($name:ident = $index:literal [$($assume:ident),*],)*) => {
-        $(pub(super) const $name: Form = $index;)*
-        pub(super) const FORMS: &[[Assume; 3]] = &[$([$(Assume::$assume),*],)*];
+pub(super) const fn form(letters: &str) -> Form {
+    let &[src, mid, dst] = letters.as_bytes() else {
+        panic!("a form has three letters")
     };
+    u32::from_le_bytes([src, mid, dst, 0])
 }
 
-forms! {
-    AAA = 0 [Any, Any, Any],
-    FFF = 1 [Frame, Frame, Frame],
-    IFF = 2 [Immediate, Frame, Frame],
-    FIF = 3 [Frame, Immediate, Frame],
-    PFF = 4 [Indirect, Frame, Frame],
-    FFP = 5 [Frame, Frame, Indirect],
-    AFF = 6 [Any, Frame, Frame],
-    IAA = 7 [Immediate, Any, Any],
-    AIA = 8 [Any, Immediate, Any],
-    IFP = 9 [Immediate, Frame, Indirect],
+/// Whether a handler of this form can run an instruction with these operands.
+pub(super) fn fits(form: Form, operands: [Operand; 3]) -> bool {
+    let mut assumptions = form.to_le_bytes().into_iter().zip(operands);
+    assumptions.all(|(letter, operand)| match letter {
+        b'F' => matches!(operand, Operand::Fp(_)),
+        b'M' => matches!(operand, Operand::Mp(_)),
+        b'P' => matches!(operand, Operand::FpIndirect { .. }),
+        b'I' => matches!(operand, Operand::Imm(_)),
+        b'D' => operand == operands[DST],
+        _ => true,
+    })
+}
+
+/// How each operand is found, for the handlers that assume nothing: four bits an operand.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Modes(u16);
+
+impl Modes {
+    pub const IN_DATA: u16 = 1;
+    pub const INDIRECT: u16 = 2;
+    /// The instruction holds the value or, where that is what it needs, the address.
+    pub const IMMEDIATE: u16 = 4;
+
+    pub fn set(&mut self, which: usize, bits: u16) {
+        self.0 |= bits << (which * 4);
+    }
+
+    #[inline(always)]
+    fn has(self, which: usize, bits: u16) -> bool {
+        self.0 & (bits << (which * 4)) != 0
+    }
 }
 
 /// An instruction about to run in a frame.
-#[derive(Clone, Copy)]
-pub(super) struct Operands<'c, const FORM: Form> {
-    pub op: &'c Op,
-    pub fp: Addr,
-    pub mp: Addr,
+pub(super) struct Instruction<'a, const FORM: Form> {
+    pub vm: &'a mut Vm,
+    pub op: &'a Op,
+    pub fp: Ptr,
 }
 
-impl<const FORM: Form> Operands<'_, FORM> {
+impl<const FORM: Form> Instruction<'_, FORM> {
     #[inline(always)]
-    pub fn addr(self, memory: &Memory, which: usize) -> Result<Addr, Trap> {
-        let offset = self.op.values[which];
-        let through = |base: Addr| {
-            let pointer: Ptr = memory.get(base.plus(offset));
-            if pointer.is_nil() {
-                Err(Trap::Nil)
-            } else {
-                Ok(pointer.addr().plus(self.op.fields[which].into()))
+    pub fn heap(&mut self) -> &mut Heap {
+        &mut self.vm.heap
+    }
+
+    /// The instance that it runs in.
+    #[inline(always)]
+    pub fn data(&self) -> Ptr {
+        self.vm.data_of(self.fp)
+    }
+
+    #[inline(always)]
+    pub fn read<T: Plain>(&self, at: Addr) -> T {
+        self.vm.heap.memory.get(at)
+    }
+
+    /// The last thing that most instructions do.
+    #[inline(always)]
+    pub fn write<T: Plain>(self, at: Addr, value: T) -> Outcome {
+        self.vm.heap.memory.set(at, value);
+        Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    pub fn ty(&self, which: usize) -> TypeRef {
+        TypeRef(self.op.values[which])
+    }
+
+    #[inline(always)]
+    pub fn addr(&self, mut which: usize) -> Result<Addr, Trap> {
+        let letters = const { FORM.to_le_bytes() };
+        if letters[which] == b'D' {
+            which = DST;
+        }
+        let (offset, modes) = (self.op.values[which], self.op.modes);
+        let (base, is_indirect) = match letters[which] {
+            b'F' => (self.fp.addr(), false),
+            b'M' => (self.data().addr(), false),
+            b'P' => (self.fp.addr(), true),
+            _ if modes.has(which, Modes::IMMEDIATE) => return Ok(Addr(offset)),
+            _ if modes.has(which, Modes::IN_DATA) => {
+                (self.data().addr(), modes.has(which, Modes::INDIRECT))
             }
+            _ => (self.fp.addr(), modes.has(which, Modes::INDIRECT)),
         };
-        match FORMS[usize::from(FORM)][which] {
-            Assume::Frame => return Ok(self.fp.plus(offset)),
-            Assume::Indirect => return through(self.fp),
-            Assume::Any | Assume::Immediate => {}
+        if !is_indirect {
+            return Ok(base.plus(offset));
         }
-        // Tests rather than a `match`: a second indirect jump would cost more than they do.
-        let mode = self.op.modes[which] as u8;
-        let base = if mode & Mode::Mp as u8 == 0 {
-            self.fp
-        } else {
-            self.mp
-        };
-        if mode < Mode::FpIndirect as u8 {
-            Ok(base.plus(offset))
-        } else if mode < Mode::Absolute as u8 {
-            through(base)
-        } else {
-            Ok(Addr(offset))
-        }
+        // A middle operand is indirect only by being the destination.
+        let field = self.op.fields[which.min(1)];
+        Ok(non_nil(self.read(base.plus(offset)))?.field(field.into()))
     }
 
     #[inline(always)]
-    pub fn get<T: Scalar>(self, memory: &Memory, which: usize) -> Result<T, Trap> {
-        match FORMS[usize::from(FORM)][which] {
-            Assume::Immediate => Ok(T::immediate(self.op.values[which] as i32)),
-            _ => Ok(memory.get(self.addr(memory, which)?)),
-        }
+    pub fn get<T: Scalar>(&self, which: usize) -> Result<T, Trap> {
+        let is_immediate = match const { FORM.to_le_bytes() }[which] {
+            b'I' => true,
+            b'A' | b'x' => self.op.modes.has(which, Modes::IMMEDIATE),
+            _ => false,
+        };
+        Ok(match is_immediate {
+            true => T::immediate(self.op.values[which] as i32),
+            false => self.read(self.addr(which)?),
+        })
     }
 
-    /// Stores in the destination.
+    /// `dst = value`
     #[inline(always)]
-    pub fn put<T: Plain>(self, memory: &mut Memory, value: T) -> Result<(), Trap> {
-        let at = self.addr(memory, DST)?;
-        memory.set(at, value);
-        Ok(())
+    pub fn put<T: Plain>(self, value: T) -> Outcome {
+        let at = self.addr(DST)?;
+        self.write(at, value)
+    }
+
+    /// `dst = object`, with a new reference to it.
+    #[inline(always)]
+    pub fn assign(self, object: Ptr) -> Outcome {
+        let at = self.addr(DST)?;
+        self.vm.heap.retain(object);
+        self.store(at, object)
+    }
+
+    /// Moves a reference into a variable.
+    #[inline(always)]
+    pub fn store(self, at: Addr, object: Ptr) -> Outcome {
+        Ok(match self.vm.heap.replace(at, object) {
+            Some(dead) => Flow::Free(dead),
+            None => Flow::Next,
+        })
     }
 
     /// `dst = apply(src)`
     #[inline(always)]
-    pub fn unary<S: Scalar, D: Plain>(
-        self,
-        memory: &mut Memory,
-        apply: impl FnOnce(S) -> D,
-    ) -> Result<(), Trap> {
-        let value = apply(self.get(memory, SRC)?);
-        self.put(memory, value)
+    pub fn unary<S: Scalar, D: Plain>(self, apply: impl FnOnce(S) -> D) -> Outcome {
+        let value = apply(self.get(SRC)?);
+        self.put(value)
     }
 
-    /// `dst = apply(mid, src)`
+    /// `dst = measure(src)`, for a source that is an object.
     #[inline(always)]
-    pub fn binary<M: Scalar, S: Scalar>(
-        self,
-        memory: &mut Memory,
-        apply: impl FnOnce(M, S) -> M,
-    ) -> Result<(), Trap> {
-        self.division(memory, |mid, src| Some(apply(mid, src)))
+    pub fn measure<T: Plain>(self, measure: impl FnOnce(&Heap, Ptr) -> T) -> Outcome {
+        let value = measure(&self.vm.heap, self.get(SRC)?);
+        self.put(value)
     }
 
-    /// As `binary`, where `None` is a division by zero.
+    /// `dst = build(src)`, for a new object.
     #[inline(always)]
-    pub fn division<M: Scalar, S: Scalar>(
-        self,
-        memory: &mut Memory,
-        apply: impl FnOnce(M, S) -> Option<M>,
-    ) -> Result<(), Trap> {
-        let (src, mid, at) = (
-            self.get(memory, SRC)?,
-            self.get(memory, MID)?,
-            self.addr(memory, DST)?,
-        );
-        memory.set(at, apply(mid, src).ok_or(Trap::ZeroDivide)?);
-        Ok(())
+    pub fn make<S: Scalar>(self, build: impl FnOnce(&mut Heap, S) -> Result<Ptr, Trap>) -> Outcome {
+        let (source, at) = (self.get(SRC)?, self.addr(DST)?);
+        let object = build(&mut self.vm.heap, source)?;
+        self.store(at, object)
     }
+}
+
+#[inline(always)]
+pub(super) fn non_nil(object: Ptr) -> Result<Ptr, Trap> {
+    if object.is_nil() {
+        std::hint::cold_path();
+        return Err(Trap::Nil);
+    }
+    Ok(object)
 }
 
 /// A value that an operand can be. An immediate stands for its sign-extended bits.

@@ -3,9 +3,8 @@
 //! The host always rounds to nearest. The sign of the error in its result tells whether that was
 //! exact and, if not, which neighbour another rounding would give.
 
-use super::general::Instruction;
-use super::operands::{DST, MID, SRC};
-use crate::{Trap, Vm};
+use super::operands::{ANY, DST, Instruction, MID, SRC};
+use crate::Trap;
 use canto_dis::Opcode;
 use std::cmp::Ordering;
 
@@ -164,31 +163,28 @@ fn product_error(a: f64, b: f64, product: f64) -> f64 {
     (small * scale).mul_add(large, -product * scale)
 }
 
-impl Vm {
-    pub(super) fn execute_tracked_real(&mut self, x: Instruction) -> Result<(), Trap> {
-        let mut state = self.fp_state();
-        let memory = &mut self.heap.memory;
-        let at = x.addr(memory, DST)?;
-        let done = match x.op.opcode {
-            Opcode::Cvtfr => state
-                .narrow(x.get(memory, SRC)?)
-                .map(|value| memory.set(at, value)),
-            opcode => match opcode {
-                Opcode::Cvtlf => {
-                    let big: i64 = x.get(memory, SRC)?;
-                    state.round(big as f64, i128::from(big).cmp(&(big as f64 as i128)))
-                }
-                Opcode::Expf => {
-                    let base = x.get(memory, MID)?;
-                    let power = canto_dis::arith::real_power(base, x.get(memory, SRC)?);
-                    state.signal_for(&[base], power).map(|()| power)
-                }
-                _ => state.arithmetic(opcode, x.get(memory, MID)?, x.get(memory, SRC)?),
+impl Instruction<'_, ANY> {
+    pub(super) fn execute_tracked_real(self, opcode: Opcode) -> Result<(), Trap> {
+        let (mut state, at) = (self.vm.fp_state(), self.addr(DST)?);
+        let result = match opcode {
+            Opcode::Cvtfr => state.narrow(self.get(SRC)?).map(f64::from),
+            Opcode::Cvtlf => {
+                let big: i64 = self.get(SRC)?;
+                state.round(big as f64, i128::from(big).cmp(&(big as f64 as i128)))
             }
-            .map(|value| memory.set(at, value)),
+            Opcode::Expf => {
+                let base = self.get(MID)?;
+                let power = canto_dis::arith::real_power(base, self.get(SRC)?);
+                state.signal_for(&[base], power).map(|()| power)
+            }
+            _ => state.arithmetic(opcode, self.get(MID)?, self.get(SRC)?),
         };
-        self.set_fp_state(state);
-        done
+        self.vm.set_fp_state(state);
+        match opcode {
+            Opcode::Cvtfr => self.vm.heap.memory.set(at, result? as f32),
+            _ => self.vm.heap.memory.set(at, result?),
+        }
+        Ok(())
     }
 }
 

@@ -1,106 +1,40 @@
-//! The instructions that need the whole machine: threads, channels, modules and exceptions.
+//! The instructions that are done outside the handlers, since they may load code, run native code,
+//! or stop the thread in any way at all.
 
 use super::CodeIndex;
-use super::general::Instruction;
-use super::operands::{DST, MID, SRC};
+use super::operands::{ANY, DST, Instruction, MID, SRC, non_nil};
 use crate::layout::{frame, handle};
 use crate::native::Arrival;
-use crate::{Addr, Body, Fault, Ptr, Stop, Trap, Vm};
+use crate::{Body, Fault, Ptr, Stop, Trap, Vm};
 use canto_dis::Opcode;
 
 impl Vm {
     /// Executes the instruction before the one at which the current frame resumes.
-    #[inline]
-    pub(super) fn execute_system(&mut self) -> Result<(), Stop> {
+    pub(super) fn execute_system(&mut self, opcode: Opcode) -> Result<(), Stop> {
         let index = CodeIndex(self.resume_index(self.frame).0.wrapping_sub(1));
-        let op = *self.code.ops.get(index.index()).ok_or(Trap::Forged)?;
-        let data = self.data_of(self.frame);
-        let x = Instruction {
-            op: &op,
-            fp: self.frame.addr(),
-            mp: data.addr(),
-        };
-        let memory = &self.heap.memory;
-        match op.opcode {
-            Opcode::Send => self.send(x.get(memory, DST)?, x.addr(memory, SRC)?),
-            Opcode::Recv => self.receive(x.get(memory, SRC)?, x.addr(memory, DST)?),
-            Opcode::Alt => self.alt(x.addr(memory, SRC)?, x.addr(memory, DST)?, true),
-            Opcode::Nbalt => self.alt(x.addr(memory, SRC)?, x.addr(memory, DST)?, false),
+        let op = &self.code.ops.0[index.index()].clone();
+        let (fp, data) = (self.frame, self.data_of(self.frame));
+        let x = Instruction::<ANY> { vm: self, op, fp };
+        match opcode {
             Opcode::Exit => Err(Stop::Exit),
-            Opcode::Raise => match x.get(memory, SRC)? {
-                Ptr::NIL => Err(Trap::Nil.into()),
-                exception => Err(Stop::Fault(Fault::Raised(self.heap.retain(exception)))),
-            },
-            Opcode::Spawn => {
-                Ok(self.spawn(x.get(memory, SRC)?, CodeIndex(op.values[DST]), data)?)
+            Opcode::Raise => {
+                let exception = non_nil(x.get(SRC)?)?;
+                Err(Stop::Fault(Fault::Raised(self.heap.retain(exception))))
             }
-            Opcode::Mspawn | Opcode::Mcall | Opcode::Mframe | Opcode::Mnewz => {
-                self.execute_on_module(x, index)
+            Opcode::Mcall => {
+                let (callee, number, module) = (x.get(SRC)?, x.get(MID)?, x.get(DST)?);
+                self.note_target(module, number, op.extra as usize, index)?;
+                let no_data = Ptr::NIL.0 & !frame::OWNS_DATA;
+                self.heap.link_call(fp, callee, no_data);
+                self.enter_function(callee, module, number)
             }
             Opcode::Load => {
+                let (path, at) = (x.get(SRC)?, x.addr(DST)?);
                 let importer = self.programs.locate(index).ok_or(Trap::Forged)?.0.clone();
-                self.load(
-                    x.get(memory, SRC)?,
-                    importer,
-                    op.values[MID] as usize,
-                    data,
-                    x.addr(memory, DST)?,
-                )
+                self.load(path, importer, op.values[MID] as usize, data, at)
             }
-            Opcode::SelfRef => {
-                let at = x.addr(memory, DST)?;
-                self.heap.retain(data);
-                let module = self.new_handle(data, &[])?;
-                self.heap.store(at, module);
-                Ok(())
-            }
-            _ => Ok(self.execute_tracked_real(x)?),
+            _ => Ok(x.execute_tracked_real(opcode)?),
         }
-    }
-
-    fn execute_on_module(&mut self, x: Instruction, index: CodeIndex) -> Result<(), Stop> {
-        let memory = &self.heap.memory;
-        let (src, at): (Ptr, Addr) = (x.get(memory, SRC)?, x.addr(memory, DST)?);
-        let number = match x.op.key {
-            key if key == super::fast::key(x.op.opcode, super::operands::AIA) => {
-                x.op.values[MID] as i32
-            }
-            _ => x.get(memory, MID)?,
-        };
-        match x.op.opcode {
-            Opcode::Mframe => {
-                let new = self
-                    .heap
-                    .push_uncalled(self.frame, self.target_of(src, number)?.frame)?;
-                self.heap.memory.set(at, new);
-            }
-            Opcode::Mnewz => {
-                let module = self.module_of(src).ok_or(Trap::ModuleNotLoaded)?;
-                let object = self
-                    .heap
-                    .new_record(*module.types.get(number as usize).ok_or(Trap::Forged)?)?;
-                self.heap.store(at, object);
-            }
-            Opcode::Mspawn => {
-                let module: Ptr = memory.get(at);
-                let Body::Dis { start, .. } = self.target_of(module, number)?.body else {
-                    return Err(Trap::SpawnBuiltin.into());
-                };
-                self.spawn(src, start, memory.get(module.field(handle::DATA)))?;
-            }
-            _ => {
-                let module = memory.get(at);
-                self.note_target(module, number, x.op.extra as usize, index)?;
-                self.heap.link_call(
-                    self.frame,
-                    CodeIndex(index.0 + 1),
-                    src,
-                    Ptr::NIL.0 & !frame::OWNS_DATA,
-                );
-                self.enter_function(src, module, number)?;
-            }
-        }
-        Ok(())
     }
 
     /// Makes `callee`, whose caller is set, the current frame, at the start of a handle's function.
@@ -128,11 +62,10 @@ impl Vm {
         }
     }
 
-    /// Counts a call that the fast loop did not make.
+    /// Counts a call that the handlers did not make.
     pub(crate) fn count_arrival(&mut self, at: CodeIndex, arrival: Arrival) -> Result<(), Stop> {
-        let op = self.code.ops.get_mut(at.index()).ok_or(Trap::Forged)?;
-        op.heat = op.heat.wrapping_sub(1);
-        if op.heat == 0 {
+        let op = self.code.ops.0.get(at.index()).ok_or(Trap::Forged)?;
+        if op.count_arrival() {
             self.on_hot(arrival)
         } else {
             Ok(())

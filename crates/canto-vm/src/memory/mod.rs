@@ -69,7 +69,7 @@ impl Ptr {
     }
 }
 
-/// A value of at most eight bytes.
+/// A value that guest memory can hold.
 ///
 /// # Safety
 /// Every bit pattern must be a valid value, and there must be no padding.
@@ -82,6 +82,9 @@ macro_rules! plain {
     )*};
 }
 plain!(u8, i16, i32, u32, i64, u64, f32, f64, Addr, Ptr);
+
+// SAFETY: bytes.
+unsafe impl<const N: usize> Plain for [u8; N] {}
 
 /// The only access to a region's guest part; borrowing it follows the usual rules.
 pub struct Memory {
@@ -111,6 +114,7 @@ impl Memory {
 
     #[inline(always)]
     pub fn get<T: Plain>(&self, at: Addr) -> T {
+        const { assert!(size_of::<T>() <= 64) };
         // SAFETY: the region, which `self` keeps mapped, has slack beyond the last address, and
         // any bytes are a `T`.
         unsafe { self.base.add(at.0 as usize).cast::<T>().read_unaligned() }
@@ -118,6 +122,7 @@ impl Memory {
 
     #[inline(always)]
     pub fn set<T: Plain>(&mut self, at: Addr, value: T) {
+        const { assert!(size_of::<T>() <= 64) };
         // SAFETY: in bounds as in `get`, and `&mut self` shows that no slice of it is lent out.
         unsafe {
             self.base
@@ -141,6 +146,13 @@ impl Memory {
         unsafe { std::slice::from_raw_parts_mut(self.base.add(at.0 as usize), fit(at, len)) }
     }
 
+    /// Writes bytes, as far as guest memory goes.
+    #[inline]
+    pub(crate) fn fill(&mut self, at: Addr, bytes: &[u8]) {
+        let target = self.bytes_mut(at, bytes.len() as u32);
+        target.copy_from_slice(&bytes[..target.len()]);
+    }
+
     /// Copies bytes, which may overlap, as far as both ranges stay in guest memory.
     #[inline]
     pub fn copy(&mut self, from: Addr, to: Addr, len: u32) {
@@ -148,6 +160,13 @@ impl Memory {
         match len {
             4..=8 => self.copy_ends::<u32>(from, to, len),
             9..=16 => self.copy_ends::<u64>(from, to, len),
+            17..=32 => self.copy_ends::<[u8; 16]>(from, to, len),
+            0 => {}
+            1..=3 => {
+                let middle: u8 = self.get(from.plus(len / 2));
+                self.copy_ends::<u8>(from, to, len);
+                self.set(to.plus(len / 2), middle);
+            }
             // SAFETY: `fit` keeps both ranges in the mapping, and `&mut self` shows that no slice
             // of it is lent out.
             _ => unsafe {
@@ -159,6 +178,27 @@ impl Memory {
                 );
             },
         }
+    }
+
+    /// Writes from 16 to 128 bytes, in two moves that overlap. Returns false for any other number.
+    #[inline(always)]
+    pub(crate) fn stamp(&mut self, at: Addr, image: &[u8]) -> bool {
+        match image.len() {
+            ..=32 => self.stamp_ends::<16>(at, image),
+            33..=64 => self.stamp_ends::<32>(at, image),
+            65..=128 => self.stamp_ends::<64>(at, image),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn stamp_ends<const N: usize>(&mut self, at: Addr, image: &[u8]) -> bool {
+        let (Some(head), Some(tail)) = (image.first_chunk::<N>(), image.last_chunk::<N>()) else {
+            return false;
+        };
+        self.set(at, *head);
+        self.set(at.plus((image.len() - N) as u32), *tail);
+        true
     }
 
     #[inline(always)]

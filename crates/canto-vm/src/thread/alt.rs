@@ -3,7 +3,7 @@
 //! Its table is a count of sends, a count of receives, and then a channel and an address for each.
 
 use super::waiters::{Direction, Offer};
-use super::{Stop, ThreadState};
+use super::{Progress, ThreadState};
 use crate::heap::Kind;
 use crate::{Addr, Heap, Ptr, Trap, TypeRef, Vm};
 use rustc_hash::FxHashSet;
@@ -22,7 +22,13 @@ pub(super) fn report_choice(heap: &mut Heap, offer: &Offer, result: Addr) {
 }
 
 impl Vm {
-    pub(crate) fn alt(&mut self, table: Addr, result: Addr, may_block: bool) -> Result<(), Stop> {
+    #[inline(never)]
+    pub(crate) fn alt(
+        &mut self,
+        table: Addr,
+        result: Addr,
+        may_block: bool,
+    ) -> Result<Progress, Trap> {
         let (sends, receives): (u32, u32) = (
             self.heap.memory.get(table),
             self.heap.memory.get(table.plus(4)),
@@ -55,7 +61,7 @@ impl Vm {
             )?;
         }
         if meets_itself(&offers, sends as usize) {
-            return Err(Trap::AltSameChannel.into());
+            return Err(Trap::AltSameChannel);
         }
 
         let ready = offers.iter().filter(|offer| self.is_ready(offer)).count();
@@ -72,11 +78,11 @@ impl Vm {
         {
             self.exchange(offer);
             report_choice(&mut self.heap, offer, result);
-            return Ok(());
+            return Ok(Progress::Done);
         }
         if !may_block {
             self.heap.memory.set(result, arms);
-            return Ok(());
+            return Ok(Progress::Done);
         }
         self.waiters.reserve(&mut self.heap, offers.len())?;
         let slot = self.threads.current;
@@ -86,7 +92,7 @@ impl Vm {
                 .add(&mut self.heap, slot, offer, &mut thread.waiters);
         }
         (thread.state, thread.alt_result) = (ThreadState::Alt, result);
-        Err(Stop::Blocked)
+        Ok(Progress::Blocked)
     }
 
     /// An entry that receives may hold an array of channels, whose nil elements are skipped.

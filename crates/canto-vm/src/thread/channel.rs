@@ -4,7 +4,7 @@
 //! Nothing here picks the next thread to run; that is the scheduler's job.
 
 use super::waiters::{Direction, Offer, Waiter};
-use super::{Errand, HOST_BYTES_PER_THREAD, NO_FRAME, Pid, Slot, Stop, ThreadState};
+use super::{Errand, HOST_BYTES_PER_THREAD, NO_FRAME, Pid, Progress, Slot, Stop, ThreadState};
 use crate::layout::{array, channel};
 use crate::{Addr, CodeIndex, Heap, Ptr, Trap, TypeRef, Vm};
 use std::rc::Rc;
@@ -92,13 +92,13 @@ impl Ring {
 }
 
 impl Vm {
-    #[inline]
-    pub(crate) fn send(&mut self, channel: Ptr, value: Addr) -> Result<(), Stop> {
+    #[inline(never)]
+    pub(crate) fn send(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
         self.communicate(self.threads.current, channel, Direction::Send, value)
     }
 
-    #[inline]
-    pub(crate) fn receive(&mut self, channel: Ptr, value: Addr) -> Result<(), Stop> {
+    #[inline(never)]
+    pub(crate) fn receive(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
         self.communicate(self.threads.current, channel, Direction::Receive, value)
     }
 
@@ -109,7 +109,7 @@ impl Vm {
         channel: Ptr,
         direction: Direction,
         value: Addr,
-    ) -> Result<(), Stop> {
+    ) -> Result<Progress, Trap> {
         self.check_channel(channel)?;
         let offer = Offer {
             channel,
@@ -119,7 +119,7 @@ impl Vm {
             element: None,
         };
         if self.exchange(&offer) {
-            return Ok(());
+            return Ok(Progress::Done);
         }
         self.waiters.reserve(&mut self.heap, 1)?;
         let thread = self.threads.get_mut(slot);
@@ -130,7 +130,7 @@ impl Vm {
         } else {
             ThreadState::Receive
         };
-        Err(Stop::Blocked)
+        Ok(Progress::Blocked)
     }
 
     #[inline]
@@ -260,9 +260,9 @@ impl Vm {
             Direction::Receive
         };
         match self.communicate(slot, channel, direction, message.addr()) {
-            Err(Stop::Blocked) => return Some(slot),
-            Err(stop) => self.threads.get_mut(slot).extras().doom = Some(stop),
-            Ok(()) => {}
+            Ok(Progress::Blocked) => return Some(slot),
+            Ok(Progress::Done) => {}
+            Err(trap) => self.threads.get_mut(slot).extras().doom = Some(trap.into()),
         }
         self.finish_errand(slot);
         None

@@ -1,5 +1,6 @@
 //! Frames are heap objects, each linked to its caller. There is no stack to grow or to reserve.
 
+use crate::heap::Dead;
 use crate::layout::frame;
 use crate::{Addr, CodeIndex, Heap, Ptr, Trap, TypeRef, Vm};
 
@@ -30,22 +31,35 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(crate) fn link_call(&mut self, caller: Ptr, resume: CodeIndex, callee: Ptr, data: u32) {
+    pub(crate) fn link_call(&mut self, caller: Ptr, callee: Ptr, data: u32) {
         self.claim_uncalled(caller, callee);
-        self.memory.set(caller.field(frame::RESUME), resume.0);
         self.memory.set(callee.field(frame::CALLER), caller);
         self.memory.set(callee.field(frame::DATA), data);
     }
 
-    /// Releases a frame, and returns its caller.
+    /// As [`Self::pop_frame`] for an ordinary frame with a caller, except that it frees nothing else.
     #[inline(always)]
+    pub(crate) fn try_pop_frame(&mut self, frame: Ptr) -> Option<(Ptr, Dead)> {
+        let caller = self.caller_of(frame);
+        let data: u32 = self.memory.get(frame.field(frame::DATA));
+        if caller == NO_FRAME || self.memory.get::<Ptr>(frame.field(frame::UNCALLED)) != NO_FRAME {
+            return None;
+        }
+        let mut dead = self.try_free_record(frame)?;
+        if data & frame::OWNS_DATA != 0 {
+            dead.release(&mut self.memory, Ptr(data & !frame::OWNS_DATA));
+        }
+        Some((caller, dead))
+    }
+
+    /// Releases a frame, and returns its caller.
     pub(crate) fn pop_frame(&mut self, frame: Ptr) -> Ptr {
         let caller = self.caller_of(frame);
         let data: u32 = self.memory.get(frame.field(frame::DATA));
         if self.memory.get::<Ptr>(frame.field(frame::UNCALLED)) != NO_FRAME {
             self.release_uncalled(frame);
         }
-        self.destroy_inline(frame);
+        self.destroy(frame);
         if data & frame::OWNS_DATA != 0 {
             self.release(Ptr(data & !frame::OWNS_DATA));
         }

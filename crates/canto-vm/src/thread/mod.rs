@@ -61,6 +61,13 @@ impl From<Trap> for Stop {
     }
 }
 
+/// Whether a communication has happened, or its thread now waits for a partner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Done,
+    Blocked,
+}
+
 /// The error string holds at most this many bytes, and handlers match on no more.
 pub(crate) const MAX_ERROR_LEN: usize = 127;
 
@@ -202,10 +209,16 @@ impl Threads {
 }
 
 impl Vm {
-    /// `spawn`: gives the running frame's newest uncalled frame a thread of its own.
-    pub(crate) fn spawn(&mut self, first: Ptr, start: CodeIndex, data: Ptr) -> Result<(), Trap> {
+    /// `spawn`: gives a frame's newest uncalled frame a thread of its own.
+    pub(crate) fn spawn(
+        &mut self,
+        maker: Ptr,
+        first: Ptr,
+        start: CodeIndex,
+        data: Ptr,
+    ) -> Result<(), Trap> {
         self.heap.charge(HOST_BYTES_PER_THREAD)?;
-        self.heap.claim_uncalled(self.frame, first);
+        self.heap.claim_uncalled(maker, first);
         let pid = self.threads.next_pid();
         let context = self.host.inherit(self.context(), self.pid(), pid);
         self.heap.retain(data);
