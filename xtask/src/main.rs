@@ -7,13 +7,14 @@ mod bench;
 mod conformance;
 mod inferno;
 mod loopback;
-mod process;
+mod stress;
 mod table;
 mod typeset;
 mod workspace;
 
 use std::process::ExitCode;
 
+use canto_stress::process;
 use clap::Parser;
 
 #[derive(Parser)]
@@ -33,6 +34,10 @@ enum Task {
     Conformance(conformance::Options),
     /// Run Nanoweb's output through pdflatex
     Typeset,
+    /// Compare the engines, and Inferno if it is present, on random programs
+    Random(stress::RandomOptions),
+    /// Feed canto damaged modules, assembly text and symbol files
+    Fuzz(stress::FuzzOptions),
 }
 
 fn main() -> ExitCode {
@@ -40,6 +45,8 @@ fn main() -> ExitCode {
         Task::Bench(options) => bench::run(options),
         Task::Conformance(options) => conformance::run(&options),
         Task::Typeset => typeset::run(),
+        Task::Random(options) => stress::random(&options),
+        Task::Fuzz(options) => stress::fuzz(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use canto_stress::Subject;
 
 use crate::process::Job;
 
@@ -71,6 +72,10 @@ impl Canto {
     /// `canto SUBCOMMAND`
     pub fn job(&self, subcommand: &str) -> Job {
         Job::new(&self.executable).arg(subcommand)
+    }
+
+    pub fn subject(&self) -> Subject {
+        Subject::new(&self.executable)
     }
 
     /// An executable installed beside canto: `limbo`, `lim` or `nanoweb`.

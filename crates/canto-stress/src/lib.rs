@@ -4,5 +4,10 @@
 
 #![forbid(unsafe_code)]
 
+pub mod fuzz;
 pub mod opcodes;
+pub mod process;
 pub mod random;
+mod subject;
+
+pub use subject::{MODES, Subject, same_output};

@@ -47,7 +47,7 @@ pub struct Case {
     pub text: String,
     pub module: Module,
     /// Each check as it was written, and what it must print.
-    checks: Vec<(&'static str, &'static str)>,
+    checks: Vec<(String, String)>,
 }
 
 pub fn cases(machine: Machine) -> Vec<Case> {
@@ -57,8 +57,13 @@ pub fn cases(machine: Machine) -> Vec<Case> {
         .collect()
 }
 
+/// A module that starts as the cases do, and goes on with `source`.
+pub fn module_with_prelude(source: &str) -> Module {
+    Case::new("", source, Machine::Canto).module
+}
+
 impl Case {
-    fn new(name: &'static str, source: &'static str, machine: Machine) -> Self {
+    fn new(name: &'static str, source: &str, machine: Machine) -> Self {
         let mut expansion = Expansion {
             text: PRELUDE.into(),
             serial: 0,
@@ -78,7 +83,7 @@ impl Case {
                 let (code, expected) = check.rsplit_once("# ").expect("a check has a result");
                 let (mark, instruction) = code.split_once('\t').expect("a tab follows the mark");
                 expansion.check(mark, instruction.trim());
-                checks.push((line, expected));
+                checks.push((line.into(), expected.into()));
             } else {
                 let line = expansion.pool_constants(check);
                 expansion.emit(&line);
@@ -106,7 +111,7 @@ impl Case {
     pub fn mismatches(&self, output: &str) -> Vec<String> {
         let mut lines = output.lines();
         let mut found = Vec::new();
-        for &(check, expected) in &self.checks {
+        for (check, expected) in &self.checks {
             match lines.next() {
                 Some(line) if line == expected => {}
                 Some(line) => found.push(format!("{check}\tprinted: {line}")),

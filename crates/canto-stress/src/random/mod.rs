@@ -21,15 +21,6 @@ use types::{Type, Types};
 /// A program must be compiled to this file, in the directory where it runs, to load itself.
 pub const OBJECT_FILE: &str = "random.dis";
 
-/// The options of `canto run` that must make no difference. The first is the reference.
-pub const MODES: [&[&str]; 5] = [
-    &["--engine", "interp", "--audit"],
-    &["--engine", "jit", "--audit"],
-    &["--engine", "auto", "--eager", "--audit"],
-    &["--engine", "jit", "--switch-always", "--audit"],
-    &["--engine", "auto", "--eager", "--switch-always", "--audit"],
-];
-
 /// The last line that a program prints starts with this.
 pub const LAST_LINE: &str = "finished";
 

@@ -11,3 +11,4 @@ mod library;
 mod lim;
 mod programs;
 mod streams;
+mod stress;

@@ -94,6 +94,11 @@ impl Job {
         self
     }
 
+    pub fn time_limit_ms(mut self, milliseconds: u64) -> Self {
+        self.limit = Duration::from_millis(milliseconds);
+        self
+    }
+
     /// Makes [`Job::succeed`] overlook the exit status.
     pub fn any_status(mut self) -> Self {
         self.any_status = true;
