@@ -13,6 +13,18 @@ use crate::inferno::{EmuMode, Scratch};
 use crate::process::{Job, Outcome};
 use crate::workspace;
 
+/// Sizes that take an interpreter about as long as the kernels' own take Go.
+#[rustfmt::skip]
+const INTERPRETED_SIZES: &[(&str, u32)] = &[
+    ("alt", 150000), ("checksum", 60), ("collatz", 100000), ("distance", 40),
+    ("evaluate", 2500), ("exceptions", 500000), ("fib", 32), ("hashtable", 400000),
+    ("integrate", 300000), ("lexer", 30), ("lists", 100), ("machine", 100000),
+    ("mandelbrot", 400), ("matrix", 2), ("mergesort", 1), ("modules", 1000000),
+    ("orbits", 80000), ("pipeline", 200000), ("queens", 11), ("rectangles", 20),
+    ("render", 500), ("rendezvous", 1000000), ("search", 150000), ("sieve", 5),
+    ("spawn", 300), ("trees", 30),
+];
+
 pub fn run(bench: &Bench) -> Result<()> {
     let kernels = Kernels::prepare(bench)?;
     let mut contest = Contest::new(bench, &["canto", "canto, Inferno's .dis", "emu -c1", "Go"]);
@@ -20,7 +32,7 @@ pub fn run(bench: &Bench) -> Result<()> {
         let jobs = [
             Some(kernels.on_canto(&name, "auto")),
             kernels.compiled_on_canto(&name)?,
-            kernels.on_emu(&name, EmuMode::Compile)?,
+            kernels.on_emu(&name, "", EmuMode::Compile)?,
             kernels.go_twin(&name)?,
         ];
         contest.case(&name, jobs, printed_line);
@@ -32,9 +44,11 @@ pub fn run_interpreted(bench: &Bench) -> Result<()> {
     let kernels = Kernels::prepare(bench)?;
     let mut contest = Contest::new(bench, &["canto --engine interp", "emu -c0"]);
     for name in kernels.names()? {
+        let size = INTERPRETED_SIZES.iter().find(|(known, _)| *known == name);
+        let size = size.map(|(_, size)| size.to_string());
         let jobs = [
-            Some(kernels.on_canto(&name, "interp")),
-            kernels.on_emu(&name, EmuMode::Interpret)?,
+            Some(kernels.on_canto(&name, "interp").args(&size)),
+            kernels.on_emu(&name, &size.unwrap_or_default(), EmuMode::Interpret)?,
         ];
         contest.case(&name, jobs, printed_line);
     }
@@ -133,7 +147,7 @@ impl<'a> Kernels<'a> {
             .map(|scratch| job.current_dir(scratch.host())))
     }
 
-    fn on_emu(&self, name: &str, mode: EmuMode) -> Result<Option<Job>> {
+    fn on_emu(&self, name: &str, size: &str, mode: EmuMode) -> Result<Option<Job>> {
         let (Some(emu), Some(scratch)) = (
             self.bench.emu(mode),
             self.compile_with_inferno(&self.source(name))?,
@@ -141,7 +155,7 @@ impl<'a> Kernels<'a> {
             return Ok(None);
         };
         // emu starts in its root, and only a shell can take it elsewhere.
-        let script = format!("cd {}; ./{name}.dis", scratch.inside().display());
+        let script = format!("cd {}; ./{name}.dis {size}", scratch.inside().display());
         Ok(Some(
             emu.args(["/dis/sh.dis", "-c", &script]).time_limit(300),
         ))

@@ -17,6 +17,8 @@ use crate::workspace::{self, files_under};
 
 /// The size of the input `short`, which is the start of `text`.
 const SHORT: u64 = 3_000_000;
+/// The interpreters get inputs this many times smaller.
+const INTERPRETED_SHARE: u64 = 6;
 
 pub fn run(bench: &Bench) -> Result<()> {
     compare(bench, ["canto", "emu -c1"], "auto", EmuMode::Compile)
@@ -46,7 +48,11 @@ fn compare(bench: &Bench, contestants: [&str; 2], engine: &str, mode: EmuMode) -
         let script = format!("cd {}/out; {command}", scratch.inside().display());
         machine.args(["/dis/sh.dis", "-c", &script]).time_limit(600)
     };
-    write_texts(inferno, &scratch)?;
+    let share = match mode {
+        EmuMode::Compile => 1,
+        EmuMode::Interpret => INTERPRETED_SHARE,
+    };
+    write_texts(inferno, &scratch, share)?;
     if bench.wants("gunzip") {
         shell(canto.clone(), "gzip <../text >../text.gz").succeed()?;
     }
@@ -68,14 +74,15 @@ fn compare(bench: &Bench, contestants: [&str; 2], engine: &str, mode: EmuMode) -
 
 /// `text` is all the Limbo source in the tree. It is never held in memory here, since a child's
 /// peak memory is reported as no less than ours.
-fn write_texts(inferno: &Inferno, scratch: &Scratch) -> Result<()> {
+fn write_texts(inferno: &Inferno, scratch: &Scratch, share: u64) -> Result<()> {
     let path = scratch.host().join("text");
     let mut text = File::create(&path)?;
     for source in files_under(&inferno.root.join("appl"), "b")? {
         io::copy(&mut File::open(source)?, &mut text)?;
     }
+    text.set_len(text.metadata()?.len() / share)?;
     io::copy(
-        &mut File::open(&path)?.take(SHORT),
+        &mut File::open(&path)?.take(SHORT / share),
         &mut File::create(path.with_file_name("short"))?,
     )?;
     Ok(fs::create_dir(scratch.host().join("out"))?)

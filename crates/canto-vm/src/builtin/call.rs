@@ -1,9 +1,9 @@
 //! One call of a built-in function, from its arguments to its reply.
 
 use super::registry::Linked;
-use super::{BuiltinId, Field, Fields, Layout, Value};
+use super::{BuiltinId, Field, Layout, Value};
 use crate::layout::frame;
-use crate::{Addr, CodeIndex, Fault, Heap, LocalFuture, Ptr, Stop, Trap, TypeRef, Vm};
+use crate::{Addr, CodeIndex, Fault, Heap, LocalFuture, Plain, Ptr, Stop, Trap, TypeRef, Vm};
 use std::ops::{Deref, DerefMut};
 
 type Continuation = Box<dyn FnOnce(&mut Call) -> Result<Reply, Fault>>;
@@ -43,9 +43,7 @@ impl<T: Into<Value>> From<T> for Reply {
 /// The VM, in a call of a built-in function. Arguments are read by their numbers in its layout.
 pub struct Call<'vm> {
     vm: &'vm mut Vm,
-    arguments: Fields,
-    /// The offset in the frame at which the fixed arguments end.
-    fixed_end: u32,
+    layout: &'vm Layout,
 }
 
 impl Deref for Call<'_> {
@@ -63,25 +61,32 @@ impl DerefMut for Call<'_> {
 }
 
 impl Call<'_> {
-    pub fn arguments(&self) -> &Fields {
-        &self.arguments
+    #[inline]
+    fn argument<T: Plain>(&self, index: usize) -> T {
+        let (offset, _) = self.layout.fields[index];
+        let at = self.frame.field(frame::ARGUMENTS).plus(offset);
+        self.heap.memory.get(at)
     }
 
+    #[inline]
     pub fn word(&self, index: usize) -> i32 {
-        self.arguments.word(index)
+        self.argument(index)
     }
 
+    #[inline]
     pub fn big(&self, index: usize) -> i64 {
-        self.arguments.big(index)
+        self.argument(index)
     }
 
+    #[inline]
     pub fn real(&self, index: usize) -> f64 {
-        self.arguments.real(index)
+        self.argument(index)
     }
 
     /// The frame keeps this object alive until the call is over.
+    #[inline]
     pub fn ptr(&self, index: usize) -> Ptr {
-        self.arguments.ptr(index)
+        self.argument(index)
     }
 
     /// A string.
@@ -90,12 +95,15 @@ impl Call<'_> {
     }
 
     /// An `array of byte`.
+    #[inline]
     pub fn bytes(&self, index: usize) -> &[u8] {
         self.heap.bytes(self.ptr(index))
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self, index: usize) -> &mut [u8] {
-        self.vm.heap.bytes_mut(self.arguments.ptr(index))
+        let array = self.ptr(index);
+        self.vm.heap.bytes_mut(array)
     }
 
     /// Where the result belongs.
@@ -112,11 +120,13 @@ impl Call<'_> {
 
     /// The arguments after the fixed ones.
     pub fn variadic(&self) -> Variadic<'_> {
+        let last = self.layout.fields.last();
+        let fixed = last.map_or(0, |(offset, field)| offset + field.size());
         Variadic {
             heap: &self.heap,
             frame: self.frame,
             ty: self.heap.type_of(self.frame),
-            next: self.fixed_end,
+            next: frame::ARGUMENTS as u32 + fixed,
         }
     }
 }
@@ -159,10 +169,24 @@ impl Variadic<'_> {
 
 impl Vm {
     /// Runs a built-in function in the current frame, which is set to return.
+    #[inline]
     pub(crate) fn call_builtin(&mut self, id: BuiltinId) -> Result<(), Stop> {
         let function = self.builtins.get(id);
         let reply = (function.handler)(&mut self.call(&function.arguments));
-        self.settle_for(Some((id, &function)), reply)
+        let result: Addr = self.heap.memory.get(self.frame.field(frame::RESULT));
+        // These replies are the usual ones, and own nothing that would have to be dropped.
+        match (&reply, &function.shape.result.fields[..]) {
+            (Ok(Reply::Stored), _) => {}
+            (&Ok(Reply::Value(Value::Word(word))), [(_, Field::Word)]) => {
+                self.heap.memory.set(result, word)
+            }
+            (&Ok(Reply::Value(Value::Real(real))), [(_, Field::Real)]) => {
+                self.heap.memory.set(result, real)
+            }
+            _ => return self.settle_for(Some((id, &function)), reply),
+        }
+        std::mem::forget(reply);
+        self.conclude_call(false)
     }
 
     /// Makes an instruction behave like a call of a built-in function that returns a pointer.
@@ -215,16 +239,11 @@ impl Vm {
             };
         };
         let result: Addr = self.heap.memory.get(self.frame.field(frame::RESULT));
-        match (function, &value) {
-            (Some((_, function)), &Value::Word(word))
-                if function.shape.result.fields == [(0, Field::Word)] =>
-            {
-                self.heap.memory.set(result, word)
-            }
-            (Some((_, function)), _) => self.retrying(|vm| {
+        match function {
+            Some((_, function)) => self.retrying(|vm| {
                 vm.put(result, &function.shape.result, std::slice::from_ref(&value))
             })?,
-            (None, _) => self.store_value(result, "p", &value)?,
+            None => self.store_value(result, "p", &value)?,
         }
         drop(value);
         self.conclude_call(yields)
@@ -240,16 +259,8 @@ impl Vm {
         }
     }
 
-    fn call(&mut self, arguments: &Layout) -> Call<'_> {
-        let fixed_end = arguments
-            .fields
-            .last()
-            .map_or(0, |(offset, field)| offset + field.size())
-            + frame::ARGUMENTS as u32;
-        Call {
-            arguments: arguments.read(&self.heap, self.frame.field(frame::ARGUMENTS)),
-            fixed_end,
-            vm: self,
-        }
+    #[inline]
+    fn call<'a>(&'a mut self, layout: &'a Layout) -> Call<'a> {
+        Call { vm: self, layout }
     }
 }

@@ -70,6 +70,21 @@ pub enum Math {
     Binary(fn(f64, f64) -> f64),
 }
 
+impl Math {
+    /// A function of one argument ignores `y`.
+    #[inline]
+    pub(crate) fn apply(self, x: f64, y: f64) -> f64 {
+        match self {
+            Math::Sqrt => x.sqrt(),
+            Math::Abs => x.abs(),
+            Math::Floor => x.floor(),
+            Math::Ceil => x.ceil(),
+            Math::Unary(function) => function(x),
+            Math::Binary(function) => function(x, y),
+        }
+    }
+}
+
 /// What native code needs to know of a built-in function.
 #[derive(Debug)]
 pub struct Shape {
@@ -104,14 +119,7 @@ impl Builtin {
         };
         let handler = move |call: &mut Call| {
             let (x, y) = (call.real(0), call.real(arity - 1));
-            let result = match math {
-                Math::Sqrt => x.sqrt(),
-                Math::Abs => x.abs(),
-                Math::Floor => x.floor(),
-                Math::Ceil => x.ceil(),
-                Math::Unary(function) => function(x),
-                Math::Binary(function) => function(x, y),
-            };
+            let result = math.apply(x, y);
             if call.threads.fp_is_tracked {
                 let mut state = call.fp_state();
                 let signalled = state.signal_for(&[x, y], result);

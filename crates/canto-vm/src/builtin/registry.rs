@@ -35,6 +35,7 @@ impl Registry {
         self.modules.insert(path, Rc::new(LazyCell::new(build)));
     }
 
+    #[inline]
     pub(super) fn get(&self, id: BuiltinId) -> Rc<Linked> {
         self.linked[id.0 as usize].clone()
     }

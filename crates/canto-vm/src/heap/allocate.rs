@@ -55,7 +55,7 @@ impl Heap {
     fn new_record_slowly(&mut self, ty: TypeRef) -> Result<Ptr, Trap> {
         let entry = self.types.get(ty);
         if entry.image.is_empty() {
-            let object = self.allocate_zeroed(ty, entry.size.into())?;
+            let object = self.allocate_filled(ty, entry.size.into(), 0)?;
             for &offset in &self.types.get(ty).pointers {
                 self.memory.set(object.addr().plus(offset), Ptr::NIL);
             }
@@ -88,16 +88,22 @@ impl Heap {
         Ok(self.allocate_block(ty, size)?.0)
     }
 
+    /// As [`Self::allocate`], with every byte of the fields the same.
     #[inline]
-    pub(super) fn allocate_zeroed(&mut self, ty: TypeRef, size: u64) -> Result<Ptr, Trap> {
+    pub(super) fn allocate_filled(
+        &mut self,
+        ty: TypeRef,
+        size: u64,
+        byte: u8,
+    ) -> Result<Ptr, Trap> {
         let (object, is_zero) = self.allocate_block(ty, size)?;
-        if !is_zero {
-            self.memory.bytes_mut(object.addr(), size as u32).fill(0);
+        if !is_zero || byte != 0 {
+            self.memory.bytes_mut(object.addr(), size as u32).fill(byte);
         }
         Ok(object)
     }
 
-    #[inline]
+    #[inline(always)]
     fn allocate_block(&mut self, ty: TypeRef, size: u64) -> Result<(Ptr, bool), Trap> {
         let size = u32::try_from(size + u64::from(header::SIZE)).map_err(|_| Trap::OutOfMemory)?;
         let class = SizeClass::of(size);

@@ -12,17 +12,17 @@ impl Heap {
         let Kind::Array(element) = self.types.get(ty).kind else {
             return Err(Trap::Forged);
         };
-        let stride = self.size_of(element);
+        let entry = self.types.get(element);
+        let (stride, pointers) = (entry.size, entry.pointers.len() as u32);
         let bytes = u64::from(len) * u64::from(stride);
-        let object = self.allocate_zeroed(ty, array::ELEMENTS as u64 + bytes)?;
+        let all_pointers = pointers * 4 == stride;
+        let byte = if all_pointers { 0xff } else { 0 };
+        let object = self.allocate_filled(ty, array::ELEMENTS as u64 + bytes, byte)?;
         let data = object.field(array::ELEMENTS);
         self.describe(object, data, len, stride, Ptr::NIL);
-        let pointers = &self.types.get(element).pointers;
-        if pointers.len() as u32 * 4 == stride {
-            self.memory.bytes_mut(data, bytes as u32).fill(0xff);
-        } else if !pointers.is_empty() {
+        if pointers != 0 && !all_pointers {
             for index in 0..len {
-                for offset in pointers {
+                for offset in &self.types.get(element).pointers {
                     self.memory
                         .set(data.plus(index * stride + offset), Ptr::NIL);
                 }
@@ -42,10 +42,12 @@ impl Heap {
         Ok(object)
     }
 
+    #[inline]
     pub(crate) fn fill(&mut self, at: Addr, bytes: &[u8]) {
         self.memory.fill(at, bytes);
     }
 
+    #[inline(always)]
     fn describe(&mut self, object: Ptr, data: Addr, len: u32, stride: u32, owner: Ptr) {
         self.memory.set(object.field(array::DATA), data);
         self.memory.set(object.field(array::LEN), len);
@@ -79,22 +81,26 @@ impl Heap {
     }
 
     /// The elements of an array as bytes, taking each to be `stride` bytes. Nil has none.
+    #[inline]
     pub fn elements(&self, object: Ptr, stride: u32) -> &[u8] {
         let (data, len) = self.extent(object, stride);
         self.memory.bytes(data, len)
     }
 
     /// As [`Self::elements`], for elements without pointers.
+    #[inline]
     pub fn elements_mut(&mut self, object: Ptr, stride: u32) -> &mut [u8] {
         let (data, len) = self.extent(object, stride);
         self.memory.bytes_mut(data, len)
     }
 
     /// The contents of an `array of byte`.
+    #[inline]
     pub fn bytes(&self, object: Ptr) -> &[u8] {
         self.elements(object, 1)
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self, object: Ptr) -> &mut [u8] {
         self.elements_mut(object, 1)
     }
@@ -161,7 +167,12 @@ impl Heap {
             .data(target)
             .plus((start as u32).wrapping_mul(entry.size));
         if entry.has_children {
-            self.copy_counted(from, to, element, bytes / entry.size);
+            self.copy_counted(
+                from,
+                to,
+                element,
+                bytes.checked_div(entry.size).unwrap_or(0),
+            );
         } else {
             self.memory.copy(from, to, bytes);
         }

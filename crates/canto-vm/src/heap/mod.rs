@@ -97,6 +97,7 @@ impl Heap {
     }
 
     /// The size of a type's fields.
+    #[inline]
     pub fn size_of(&self, ty: TypeRef) -> u32 {
         self.types.get(ty).size
     }
@@ -156,8 +157,17 @@ impl Heap {
     }
 
     /// Copies a value over another of the same type.
-    #[inline]
+    #[inline(always)]
     pub fn copy_value(&mut self, from: Addr, to: Addr, ty: TypeRef) {
+        if ty == TypeRef::WORD {
+            self.memory.set(to, self.memory.get::<u32>(from));
+        } else {
+            self.copy_any_value(from, to, ty);
+        }
+    }
+
+    #[inline(never)]
+    fn copy_any_value(&mut self, from: Addr, to: Addr, ty: TypeRef) {
         let entry = self.types.get(ty);
         if entry.pointers.is_empty() {
             self.memory.copy(from, to, entry.size);
@@ -167,6 +177,7 @@ impl Heap {
     }
 
     /// Copies `count` values. The old ones go last, since they may be all that holds the new.
+    #[inline(always)]
     fn copy_counted(&mut self, from: Addr, to: Addr, ty: TypeRef, count: u32) {
         let entry = self.types.get(ty);
         let starts = || (0..count).map(|index| index * entry.size);
@@ -188,6 +199,7 @@ impl Heap {
     }
 
     /// Releases the pointers of a value and leaves them nil.
+    #[inline]
     pub(crate) fn clear_value(&mut self, at: Addr, ty: TypeRef) {
         let mut dead = Dead::default();
         for &offset in &self.types.get(ty).pointers {

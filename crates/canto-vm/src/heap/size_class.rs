@@ -16,7 +16,7 @@ impl SizeClass {
     pub(crate) const COUNT: usize = Self::of(SMALL_LIMIT).0 as usize + 1;
 
     /// The smallest class for a block of `size` bytes, its header included.
-    #[inline]
+    #[inline(always)]
     pub const fn of(size: u32) -> Self {
         if size <= 16 {
             Self(2)

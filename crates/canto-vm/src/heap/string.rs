@@ -75,6 +75,10 @@ impl Width {
     }
 }
 
+/// Up to this many narrow characters, a string's block is a multiple of 8 bytes with none to spare.
+const SHORT: u64 = 112;
+
+#[inline(always)]
 fn char_at(object: Ptr, index: u32, width: Width) -> Addr {
     object
         .field(string::CHARS)
@@ -108,9 +112,7 @@ impl Heap {
     /// A string from UTF-8 that may be malformed.
     pub fn decode_string(&mut self, bytes: &[u8]) -> Result<Ptr, Trap> {
         if bytes.is_ascii() {
-            let object = self.blank_string(bytes.len() as u64, 0, Width::Narrow)?;
-            self.fill(object.field(string::CHARS), bytes);
-            return Ok(object);
+            return self.narrow_string(bytes);
         }
         let measure = |(len, width): (u64, Width), character: char| {
             (len + 1, width.max(Width::of_char(character.into())))
@@ -157,7 +159,15 @@ impl Heap {
 
     /// `string number`.
     pub fn big_to_string(&mut self, number: i64) -> Result<Ptr, Trap> {
-        self.new_string(itoa::Buffer::new().format(number))
+        let mut buffer = itoa::Buffer::new();
+        self.narrow_string(buffer.format(number).as_bytes())
+    }
+
+    #[inline(always)]
+    fn narrow_string(&mut self, chars: &[u8]) -> Result<Ptr, Trap> {
+        let object = self.blank_string(chars.len() as u64, 0, Width::Narrow)?;
+        self.fill(object.field(string::CHARS), chars);
+        Ok(object)
     }
 
     /// Reads a number from the start of a string with one of [`canto_dis::convert`]'s functions.
@@ -193,10 +203,37 @@ impl Heap {
         })
     }
 
+    /// Most strings differ in their first few characters, too soon to pay for a call of `memcmp`.
     #[inline]
     pub fn compare_strings(&self, left: Ptr, right: Ptr) -> Ordering {
+        const BY_HAND: u32 = 32;
+        let (left_len, right_len) = (self.len(left), self.len(right));
+        let common = left_len.min(right_len);
+        if common != 0 && (self.width(left), self.width(right)) != (Width::Narrow, Width::Narrow) {
+            return self.compare_slowly(left, right);
+        }
+        let mut at = 0;
+        while at < common {
+            if at == BY_HAND {
+                return self.compare_slowly(left, right);
+            }
+            // What lies beyond the shorter string is shifted out.
+            let unused = 8 * 8u32.saturating_sub(common - at);
+            let eight = |object| {
+                u64::from_be_bytes(self.memory.get(char_at(object, at, Width::Narrow))) >> unused
+            };
+            match eight(left).cmp(&eight(right)) {
+                Ordering::Equal => at += 8,
+                order => return order,
+            }
+        }
+        left_len.cmp(&right_len)
+    }
+
+    #[inline(never)]
+    fn compare_slowly(&self, left: Ptr, right: Ptr) -> Ordering {
         match (self.chars(left), self.chars(right)) {
-            (Chars::Narrow(left), Chars::Narrow(right)) => compare_bytes(left, right),
+            (Chars::Narrow(left), Chars::Narrow(right)) => left.cmp(right),
             // Characters beyond Unicode's range compare as the signed words that they are.
             (left, right) => left
                 .iter()
@@ -243,6 +280,7 @@ impl Heap {
     }
 
     /// `left += right`. On success the reference to `left` has been used up.
+    #[inline]
     pub fn append(&mut self, left: Ptr, right: Ptr) -> Result<Ptr, Trap> {
         if right.is_nil() {
             return Ok(left);
@@ -250,8 +288,21 @@ impl Heap {
         if left.is_nil() {
             return Ok(self.retain(right));
         }
+        let (split, added) = (self.len(left), self.len(right));
+        let len = u64::from(split) + u64::from(added);
+        let capacity: u32 = self.memory.get(left.field(string::NARROW_CAPACITY));
+        if len > capacity.into() || self.count(left) != 1 || self.width(right) == Width::Wide {
+            return self.append_slowly(left, right, len);
+        }
+        self.memory.set(left.field(string::LEN), len as u32);
+        let end = char_at(left, split, Width::Narrow);
+        self.memory.copy(right.field(string::CHARS), end, added);
+        Ok(left)
+    }
+
+    #[inline(never)]
+    fn append_slowly(&mut self, left: Ptr, right: Ptr, len: u64) -> Result<Ptr, Trap> {
         let split = self.len(left);
-        let len = u64::from(split) + u64::from(self.len(right));
         let (joined, width) = self.writable(left, len, self.width(right))?;
         self.put_chars(joined, split, width, right);
         Ok(self.finish_writing(left, joined, len as u32))
@@ -292,36 +343,39 @@ impl Heap {
     }
 
     /// `object` if it is unshared and has room for `len` characters of `width`; else such a copy.
-    #[inline]
+    #[inline(always)]
     fn writable(&mut self, object: Ptr, len: u64, width: Width) -> Result<(Ptr, Width), Trap> {
         let (old_width, old_len) = (self.width(object), u64::from(self.len(object)));
-        let (width, capacity) = match old_width {
-            _ if old_len == 0 && width == Width::Narrow => (
-                width,
-                self.memory.get(object.field(string::NARROW_CAPACITY)),
-            ),
-            Width::Narrow => (
-                width,
-                self.memory.get(object.field(string::NARROW_CAPACITY)),
-            ),
-            Width::Wide => (
-                Width::Wide,
-                self.pages
-                    .capacity(object)
-                    .saturating_sub(string::CHARS as u32)
-                    / 4,
-            ),
+        let width = if old_len == 0 {
+            width
+        } else {
+            width.max(old_width)
         };
-        if self.count(object) == 1 && width == old_width && len <= capacity.into() {
+        if self.count(object) == 1 && width == old_width && len <= self.capacity(object).into() {
             return Ok((object, width));
         }
         // A string that has grown once will grow again, but near the limit it must still fit.
         let spare = if len > old_len { (len / 2).max(23) } else { 0 };
-        let copy = self
-            .blank_string(old_len, len - old_len + spare, width)
-            .or_else(|_| self.blank_string(old_len, len - old_len, width))?;
+        let copy = match self.blank_string(old_len, len - old_len + spare, width) {
+            Ok(copy) => copy,
+            Err(_) => self.blank_string_slowly(old_len, len - old_len, width)?,
+        };
         self.put_chars(copy, 0, width, object);
         Ok((copy, width))
+    }
+
+    /// How many characters of its width a string has room for.
+    #[inline]
+    fn capacity(&self, object: Ptr) -> u32 {
+        match self.memory.get(object.field(string::NARROW_CAPACITY)) {
+            0 => {
+                self.pages
+                    .capacity(object)
+                    .saturating_sub(string::CHARS as u32)
+                    / 4
+            }
+            narrow => narrow,
+        }
     }
 
     #[inline]
@@ -334,8 +388,21 @@ impl Heap {
     }
 
     /// A string of `len` characters yet to be written, with room for `spare` more.
-    #[inline]
+    #[inline(always)]
     fn blank_string(&mut self, len: u64, spare: u64, width: Width) -> Result<Ptr, Trap> {
+        if width == Width::Wide || len + spare > SHORT {
+            return self.blank_string_slowly(len, spare, width);
+        }
+        let capacity = (len + spare).max(1).next_multiple_of(8);
+        let object = self.allocate(TypeRef::STRING, string::CHARS as u64 + capacity)?;
+        self.memory
+            .set(object.field(string::NARROW_CAPACITY), capacity as u32);
+        self.memory.set(object.field(string::LEN), len as u32);
+        Ok(object)
+    }
+
+    #[inline(never)]
+    fn blank_string_slowly(&mut self, len: u64, spare: u64, width: Width) -> Result<Ptr, Trap> {
         if len > i32::MAX as u64 {
             return Err(Trap::OutOfMemory);
         }
@@ -376,7 +443,7 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_chars(&mut self, object: Ptr, start: u32, width: Width, source: Ptr) {
         let len = self.len(source);
         if self.width(source) == width {
@@ -385,22 +452,21 @@ impl Heap {
                 char_at(object, start, width),
                 len.wrapping_mul(width as u32),
             );
-            return;
-        }
-        for index in 0..len {
-            let character: u8 = self.memory.get(char_at(source, index, Width::Narrow));
-            self.put_char(object, start.wrapping_add(index), width, character.into());
+        } else if len != 0 {
+            self.widen_chars(object, start, source);
         }
     }
-}
 
-/// Most strings differ in their first few bytes, which is too soon to pay for a call of `memcmp`.
-#[inline]
-fn compare_bytes(left: &[u8], right: &[u8]) -> Ordering {
-    const BY_HAND: usize = 16;
-    match left.iter().zip(right).take(BY_HAND).find(|(a, b)| a != b) {
-        Some((a, b)) => a.cmp(b),
-        None if left.len().min(right.len()) <= BY_HAND => left.len().cmp(&right.len()),
-        None => left.cmp(right),
+    #[inline(never)]
+    fn widen_chars(&mut self, object: Ptr, start: u32, source: Ptr) {
+        for index in 0..self.chars(source).len() as u32 {
+            let character: u8 = self.memory.get(char_at(source, index, Width::Narrow));
+            self.put_char(
+                object,
+                start.wrapping_add(index),
+                Width::Wide,
+                character.into(),
+            );
+        }
     }
 }

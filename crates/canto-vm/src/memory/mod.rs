@@ -154,29 +154,34 @@ impl Memory {
     }
 
     /// Copies bytes, which may overlap, as far as both ranges stay in guest memory.
-    #[inline]
+    #[inline(always)]
     pub fn copy(&mut self, from: Addr, to: Addr, len: u32) {
         // Most blocks are a few words, for which two overlapping moves beat a call.
-        match len {
-            4..=8 => self.copy_ends::<u32>(from, to, len),
-            9..=16 => self.copy_ends::<u64>(from, to, len),
-            17..=32 => self.copy_ends::<[u8; 16]>(from, to, len),
-            0 => {}
-            1..=3 => {
+        if len <= 8 {
+            if len >= 4 {
+                self.copy_ends::<u32>(from, to, len);
+            } else if len > 0 {
                 let middle: u8 = self.get(from.plus(len / 2));
                 self.copy_ends::<u8>(from, to, len);
                 self.set(to.plus(len / 2), middle);
             }
-            // SAFETY: `fit` keeps both ranges in the mapping, and `&mut self` shows that no slice
-            // of it is lent out.
-            _ => unsafe {
-                let len = fit(from.max(to), len);
-                std::ptr::copy(
-                    self.base.add(from.0 as usize),
-                    self.base.add(to.0 as usize),
-                    len,
-                );
-            },
+        } else if len <= 16 {
+            self.copy_ends::<u64>(from, to, len);
+        } else if len <= 32 {
+            self.copy_ends::<[u8; 16]>(from, to, len);
+        } else {
+            self.copy_long(from, to, len);
+        }
+    }
+
+    #[inline(never)]
+    fn copy_long(&mut self, from: Addr, to: Addr, len: u32) {
+        let len = fit(from.max(to), len);
+        // SAFETY: `fit` keeps both ranges in the mapping, and `&mut self` shows that no slice of it
+        // is lent out.
+        unsafe {
+            let (from, to) = (self.base.add(from.0 as usize), self.base.add(to.0 as usize));
+            std::ptr::copy(from, to, len);
         }
     }
 

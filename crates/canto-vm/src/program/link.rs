@@ -141,6 +141,7 @@ impl Vm {
     }
 
     /// The function that `mframe`, `mcall` and `mspawn` mean by a handle and an index.
+    #[inline]
     pub fn target_of(&self, module: Ptr, index: i32) -> Result<&Target, Trap> {
         if module.is_nil() {
             return Err(Trap::ModuleNotLoaded);

@@ -3,7 +3,7 @@
 //! The thread that arrives second does the copying and carries on; the one that it wakes queues last.
 //! Nothing here picks the next thread to run; that is the scheduler's job.
 
-use super::waiters::{Direction, Offer, Waiter};
+use super::waiters::{Direction, Offer, WaiterId};
 use super::{Errand, HOST_BYTES_PER_THREAD, NO_FRAME, Pid, Progress, Slot, Stop, ThreadState};
 use crate::layout::{array, channel};
 use crate::{Addr, CodeIndex, Heap, Ptr, Trap, TypeRef, Vm};
@@ -64,7 +64,7 @@ impl Ring {
             .plus(index.wrapping_mul(heap.stride(self.buffer)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, heap: &mut Heap, object: Ptr, from: Addr) {
         let front: u32 = heap.memory.get(object.field(channel::FRONT));
         let back = self.slot(heap, self.wrap(front.wrapping_add(self.len)));
@@ -73,7 +73,7 @@ impl Ring {
         heap.copy_value(from, back, heap.message_type(object));
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self, heap: &mut Heap, object: Ptr, to: Addr) {
         let (front, message): (u32, _) = (
             heap.memory.get(object.field(channel::FRONT)),
@@ -87,7 +87,9 @@ impl Ring {
             self.wrap(front.wrapping_add(1)),
         );
         heap.copy_value(slot, to, message);
-        heap.clear_value(slot, message);
+        if message != TypeRef::WORD {
+            heap.clear_value(slot, message);
+        }
     }
 }
 
@@ -179,7 +181,7 @@ impl Vm {
         // The variable that receives may hold the last reference to the channel itself.
         let heap = &mut self.heap;
         heap.retain(object);
-        match partner.map(|partner| partner.offer.value) {
+        match partner.map(|partner| self.waiters.offer_of(partner).value) {
             Some(theirs) if sending => {
                 heap.copy_value(offer.value, theirs, heap.message_type(object))
             }
@@ -195,7 +197,7 @@ impl Vm {
             }
         }
         if let Some(partner) = partner {
-            self.wake_partner(&partner);
+            self.wake_partner(partner);
         }
         self.heap.release(object);
         true
@@ -203,14 +205,16 @@ impl Vm {
 
     /// A blocked `alt` leaves every queue first, so exactly one arm fires.
     #[inline(always)]
-    fn wake_partner(&mut self, partner: &Waiter) {
-        let thread = self.threads.get_mut(partner.thread);
+    fn wake_partner(&mut self, partner: WaiterId) {
+        let slot = self.waiters.thread_of(partner);
+        let thread = self.threads.get_mut(slot);
+        if thread.state == ThreadState::Alt {
+            let offer = self.waiters.offer_of(partner);
+            super::alt::report_choice(&mut self.heap, offer, thread.alt_result);
+        }
         self.waiters
             .remove_chain(&mut self.heap, thread.waiters.take());
-        if thread.state == ThreadState::Alt {
-            super::alt::report_choice(&mut self.heap, &partner.offer, thread.alt_result);
-        }
-        self.threads.make_ready(partner.thread);
+        self.threads.make_ready(slot);
     }
 
     /// Fails the waiters of channels that nobody else can reach any more.
@@ -218,9 +222,10 @@ impl Vm {
         while let Some(object) = self.heap.hung_up.pop() {
             for direction in [Direction::Send, Direction::Receive] {
                 while let Some(waiter) = self.waiters.first(&self.heap, object, direction) {
-                    let in_alt = self.threads.get(waiter.thread).state == ThreadState::Alt;
+                    let slot = self.waiters.thread_of(waiter);
+                    let in_alt = self.threads.get(slot).state == ThreadState::Alt;
                     self.doom(
-                        waiter.thread,
+                        slot,
                         if in_alt {
                             Trap::AltHangup
                         } else {

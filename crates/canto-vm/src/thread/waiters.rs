@@ -47,9 +47,9 @@ pub(super) struct Offer {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Waiter {
-    pub offer: Offer,
-    pub thread: Slot,
+struct Waiter {
+    offer: Offer,
+    thread: Slot,
     /// Its neighbours in a circular queue.
     previous: WaiterId,
     next: WaiterId,
@@ -82,21 +82,30 @@ impl Waiters {
         Ok(())
     }
 
-    #[inline]
-    fn first_id(&self, heap: &Heap, channel: Ptr, direction: Direction) -> Option<WaiterId> {
+    #[inline(always)]
+    pub(super) fn first(
+        &self,
+        heap: &Heap,
+        channel: Ptr,
+        direction: Direction,
+    ) -> Option<WaiterId> {
         let id = NonZeroU32::new(heap.memory.get(direction.queue_of(channel)))?;
         let offer = &self.table.get(id.get() as usize - 1)?.offer;
         (offer.channel == channel && offer.direction == direction).then_some(WaiterId(id))
     }
 
-    #[inline]
-    pub(super) fn first(&self, heap: &Heap, channel: Ptr, direction: Direction) -> Option<Waiter> {
-        self.first_id(heap, channel, direction)
-            .map(|id| self.table[id.0.get() as usize - 1])
+    #[inline(always)]
+    pub(super) fn offer_of(&self, id: WaiterId) -> &Offer {
+        &self.table[id.0.get() as usize - 1].offer
+    }
+
+    #[inline(always)]
+    pub(super) fn thread_of(&self, id: WaiterId) -> Slot {
+        self.table[id.0.get() as usize - 1].thread
     }
 
     /// Queues an offer, and adds it to the chain of its thread's waiters.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         heap: &mut Heap,
@@ -104,7 +113,7 @@ impl Waiters {
         offer: Offer,
         chain: &mut Option<WaiterId>,
     ) {
-        let first = self.first_id(heap, offer.channel, offer.direction);
+        let first = self.first(heap, offer.channel, offer.direction);
         let id = self.free.unwrap_or(WaiterId(
             NonZeroU32::MIN.saturating_add(self.table.len() as u32),
         ));
@@ -120,17 +129,18 @@ impl Waiters {
             Some(_) => self.free = std::mem::replace(self.at(id), waiter).sibling,
             None => self.table.push(waiter),
         }
-        self.at(previous).next = id;
-        self.at(next).previous = id;
         self.in_use += 1;
-        if first.is_none() {
+        if first.is_some() {
+            self.at(previous).next = id;
+            self.at(next).previous = id;
+        } else {
             heap.memory
                 .set(offer.direction.queue_of(offer.channel), id.0.get());
         }
     }
 
     /// Takes all of a thread's waiters off their queues.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove_chain(&mut self, heap: &mut Heap, mut chain: Option<WaiterId>) {
         while let Some(id) = chain {
             let Waiter {
@@ -140,8 +150,10 @@ impl Waiters {
                 sibling,
                 ..
             } = *self.at(id);
-            self.at(previous).next = next;
-            self.at(next).previous = previous;
+            if next != id {
+                self.at(previous).next = next;
+                self.at(next).previous = previous;
+            }
             let queue = offer.direction.queue_of(offer.channel);
             if heap.memory.get::<u32>(queue) == id.0.get() {
                 heap.memory

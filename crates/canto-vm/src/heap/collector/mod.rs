@@ -25,6 +25,8 @@ use std::time::{Duration, Instant};
 
 /// One step's work, in objects and pointers visited: a millisecond or two, if all miss the cache.
 const STEP: isize = 24_000;
+/// Steps that are owed follow one another for about this long, and then the program has a turn.
+const PAUSE: Duration = Duration::from_millis(2);
 /// No round starts before the heap is this large, or a quarter of its limit.
 const FIRST_TRIGGER: usize = 32 << 20;
 
@@ -90,8 +92,12 @@ impl Heap {
         }
     }
 
+    /// Once a round frees blocks, the program uses those and the heap stops growing. So growth cannot
+    /// pace the rest of the round, which is always owed.
+    #[inline]
     pub(crate) fn owes_collection(&self) -> bool {
         self.collector.debt >= STEP as f64
+            || matches!(self.collector.phase, Phase::Try(_) | Phase::Sort)
     }
 
     pub(crate) fn is_collecting(&self) -> bool {
@@ -103,14 +109,20 @@ impl Heap {
         self.collector.longest_pause
     }
 
-    /// Does a step's work, starting a round if none is under way.
+    /// Does a step's work or more, starting a round if none is under way.
     pub(crate) fn collect_step(&mut self) {
         self.timed(|heap| {
             if !heap.is_collecting() {
                 heap.start_round();
             }
-            heap.collector.debt = (heap.collector.debt - STEP as f64).max(0.0);
-            heap.advance(STEP);
+            let deadline = Instant::now() + PAUSE;
+            loop {
+                heap.collector.debt = (heap.collector.debt - STEP as f64).max(0.0);
+                heap.advance(STEP);
+                if !heap.owes_collection() || Instant::now() >= deadline {
+                    break;
+                }
+            }
         });
     }
 

@@ -68,6 +68,7 @@ steps! { x;
         let ty = x.vm.target_of(x.get(SRC)?, x.get(MID)?)?.frame;
         x.frame_slowly(ty)
     },
+    CallMath => x.call_math(),
     RetSlowly => Ok(match x.vm.heap.pop_frame(x.fp) {
         NO_FRAME => Flow::Leave(Event::Finished),
         caller => Flow::Return { caller, dead: Dead::default() },
@@ -92,6 +93,24 @@ impl<const FORM: Form> Instruction<'_, FORM> {
         self.write(at, new)
     }
 
+    /// Calls a pure function on reals without entering its frame.
+    #[inline(always)]
+    fn call_math(self) -> Outcome {
+        let callee: Ptr = self.get(SRC)?;
+        let math = match &self.vm.target_of(self.get(DST)?, self.get(MID)?)?.body {
+            Body::Builtin { shape, .. } if !self.vm.threads.fp_is_tracked => shape.math,
+            _ => None,
+        };
+        let Some(math) = math else {
+            return Ok(Flow::Leave(Event::System(Opcode::Mcall)));
+        };
+        let [x, y] = [0, 8].map(|offset| self.read(callee.field(frame::ARGUMENTS + offset)));
+        let result = self.read(callee.field(frame::RESULT));
+        self.vm.heap.claim_uncalled(self.fp, callee);
+        self.vm.heap.destroy(callee);
+        self.write(result, math.apply(x, y))
+    }
+
     /// Calls Dis code that the native tier already knows this instruction to call.
     #[inline(always)]
     fn call_module(self) -> Outcome {
@@ -100,8 +119,12 @@ impl<const FORM: Form> Instruction<'_, FORM> {
         let id = import_at(&self.vm.heap, instance, index)
             .filter(|id| seen[0] == *id || seen[seen.len() - 1].0 != 0 || seen.contains(id));
         let target = id.and_then(|id| self.vm.programs.targets.get(id));
-        let Some(&Body::Dis { start, .. }) = target.map(|target| &target.body) else {
-            return Ok(Flow::Leave(Event::System(Opcode::Mcall)));
+        let start = match target.map(|target| &target.body) {
+            Some(&Body::Dis { start, .. }) => start,
+            Some(Body::Builtin { shape, .. }) if shape.math.is_some() => {
+                return Ok(Flow::Instead(handle::<(CallMath<ANY>, ())>));
+            }
+            _ => return Ok(Flow::Leave(Event::System(Opcode::Mcall))),
         };
         let data = self.vm.heap.retain(self.read(instance.field(module::DATA)));
         self.vm
