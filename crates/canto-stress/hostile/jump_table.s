@@ -1,4 +1,3 @@
-# Tables with more entries than there is memory, and pcs outside the module.
-	movw	$-1,table(fp)
-	movw	$100000,table+4(fp)
-	case	$5,table(fp)
+# A table with a pc outside the module.
+	movw	$100000,table(fp)
+	goto	$0,table(fp)

@@ -79,7 +79,7 @@ impl Vm {
         site: usize,
         index: CodeIndex,
     ) -> Result<(), Trap> {
-        let target = self.target_of(module, number)?.clone();
+        let target = self.target_of(module, number)?;
         let seen = &self.code.call_sites[site];
         if !seen.contains(&target.id)
             && let Some(free) = seen.iter().position(|id| id.0 == 0)
