@@ -24,6 +24,7 @@ pub struct Job {
     environment: Vec<(OsString, OsString)>,
     directory: Option<PathBuf>,
     input: Option<PathBuf>,
+    output: Option<PathBuf>,
     limit: Duration,
     any_status: bool,
 }
@@ -55,6 +56,7 @@ impl Job {
             environment: Vec::new(),
             directory: None,
             input: None,
+            output: None,
             limit: Duration::from_secs(60),
             any_status: false,
         }
@@ -89,6 +91,13 @@ impl Job {
         self
     }
 
+    /// Leaves standard output in a file. Reading a large one would raise our own peak memory,
+    /// which every later child inherits.
+    pub fn stdout(mut self, file: impl AsRef<Path>) -> Self {
+        self.output = Some(file.as_ref().into());
+        self
+    }
+
     pub fn time_limit(mut self, seconds: u64) -> Self {
         self.limit = Duration::from_secs(seconds);
         self
@@ -117,6 +126,9 @@ impl Job {
             .stderr(stderr.try_clone()?);
         if let Some(file) = &self.input {
             command.stdin(File::open(file).with_context(|| file.display().to_string())?);
+        }
+        if let Some(file) = &self.output {
+            command.stdout(File::create(file).with_context(|| file.display().to_string())?);
         }
         if let Some(directory) = &self.directory {
             command.current_dir(directory);

@@ -1,6 +1,7 @@
 //! LIM's swap program against sed, and the rates of the programs that are written in LIM.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
@@ -17,21 +18,22 @@ const SUBSTITUTIONS: &str = "s/burrows/abc99/g; s/gnelson/burrows/g; s/abc99/gne
 
 pub fn run(bench: &Bench) -> Result<()> {
     let directory = tempfile::tempdir()?;
-    let input = directory.path().join("input");
+    let [input, output] = ["input", "output"].map(|name| directory.path().join(name));
     let mut contest = Contest::new(bench, &["lim", "sed"]);
     for (name, gap) in [("swap-rare", 1000), ("swap-common", 20)] {
         if bench.wants(name) {
-            fs::write(&input, repeated(&prose_with_names(gap)?))?;
+            fill(&input, &prose_with_names(gap)?)?;
             let swap = workspace::root().join("examples/lim/swap.lim");
             let sed = Job::new("sed").arg(SUBSTITUTIONS).env("LC_ALL", "C");
             let jobs = [bench.canto.job("lim").arg(swap), sed];
-            let jobs = jobs.map(|job| Some(job.stdin(&input)));
-            contest.case(name, jobs, |outcome| Ok(outcome.stdout.clone()));
+            let jobs = jobs.map(|job| Some(job.stdin(&input).stdout(&output)));
+            let checksum = Job::new("cksum").stdin(&output);
+            contest.case(name, jobs, |_| Ok(checksum.succeed()?.stdout));
         }
     }
     contest.finish()?;
     if bench.wants("nanoweb") {
-        nanoweb(bench, &input)?;
+        nanoweb(bench, &input, &output)?;
     }
     Ok(())
 }
@@ -50,16 +52,20 @@ fn prose_with_names(gap: usize) -> Result<String> {
         .collect())
 }
 
-fn repeated(text: &str) -> String {
-    text.repeat(INPUT_BYTES.div_ceil(text.len()))
+fn fill(input: &Path, text: &str) -> Result<()> {
+    let mut file = File::create(input)?;
+    for _ in 0..INPUT_BYTES.div_ceil(text.len()) {
+        file.write_all(text.as_bytes())?;
+    }
+    Ok(())
 }
 
 /// Nanoweb on copies of its own source, which is about a third exposition.
-fn nanoweb(bench: &Bench, input: &Path) -> Result<()> {
+fn nanoweb(bench: &Bench, input: &Path, output: &Path) -> Result<()> {
     let source = workspace::root().join("crates/canto-lim/programs/nanoweb.lim");
-    fs::write(input, repeated(&fs::read_to_string(source)?))?;
+    fill(input, &fs::read_to_string(source)?)?;
     let job = bench.canto.job("nanoweb").args(["--syntax", "lim"]);
-    let cost = bench.measure(&job.stdin(input))?.cost;
+    let cost = bench.measure(&job.stdin(input).stdout(output))?.cost;
     let time = bench.time(cost);
     let rate = (INPUT_BYTES as f64 / time.as_secs_f64()) as u64;
     let row = [

@@ -89,12 +89,16 @@ pub fn real(out: &mut String, spec: Spec, verb: char, value: f64) {
     let (whole, fraction) = buffer[LONGEST_DIGITS - count..].split_at(count - decimals);
     let sign = spec.sign(value.is_sign_negative());
     let point = if decimals > 0 { "." } else { "" };
-    spec.field(out, || sign.len() + count + point.len(), |out| {
-        out.push_str(sign);
-        push_ascii(out, whole);
-        out.push_str(point);
-        push_ascii(out, fraction);
-    });
+    spec.field(
+        out,
+        || sign.len() + count + point.len(),
+        |out| {
+            out.push_str(sign);
+            push_ascii(out, whole);
+            out.push_str(point);
+            push_ascii(out, fraction);
+        },
+    );
 }
 
 fn push_ascii(out: &mut String, text: &[u8]) {
