@@ -59,6 +59,18 @@ impl Inferno {
         Ok(job.arg(format!("-r{}", self.root.display())))
     }
 
+    /// A copy of the sources, modules and libraries in an empty directory, with the same executables.
+    pub fn copy_to(&self, root: &Path) -> Result<Self> {
+        let parts =
+            ["appl", "dis", "lib", "locale", "man", "module"].map(|part| self.root.join(part));
+        Job::new("cp").arg("-r").args(parts).arg(root).succeed()?;
+        Ok(Self {
+            root: root.into(),
+            limbo: self.limbo.clone(),
+            emu: self.emu.clone(),
+        })
+    }
+
     /// A temporary directory that programs with the tree as their root can see.
     pub fn scratch(&self) -> Result<Scratch> {
         let parent = self.root.join("tmp");

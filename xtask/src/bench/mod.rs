@@ -4,6 +4,7 @@
 //! checks that the contestants' results agree, and prints a table. An absent peer is reported as
 //! absent.
 
+mod compiler;
 mod contest;
 mod kernels;
 mod library;
@@ -32,6 +33,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("library", library::run),
     ("library-growth", library::run_growth),
     ("lim", lim::run),
+    ("compile", compiler::run),
+    ("compile-scale", compiler::run_scaling),
     ("startup", startup::run),
     ("network", network::run),
     ("limits", limits::run),

@@ -6,12 +6,16 @@
 mod assembly;
 mod commands;
 mod distribution;
+mod corpus;
+mod directions;
+mod generated;
 mod library;
 mod lim;
 mod modules;
 mod ninep;
 mod opcodes;
 mod rules;
+mod rebuild;
 mod shell;
 mod symbols;
 
@@ -19,6 +23,7 @@ use anyhow::{Context as _, Result, ensure};
 use clap::builder::PossibleValuesParser;
 
 use crate::inferno::Inferno;
+use crate::process::Job;
 use crate::workspace::Canto;
 
 type Part = fn(&Context) -> Result<()>;
@@ -28,12 +33,16 @@ const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
     ("commands", commands::run),
     ("distribution", distribution::run),
+    ("corpus", corpus::run),
+    ("directions", directions::run),
+    ("generated", generated::run),
     ("library", library::run),
     ("lim", lim::run),
     ("modules", modules::run),
     ("ninep", ninep::run),
     ("opcodes", opcodes::run),
     ("rules", rules::run),
+    ("rebuild", rebuild::run),
     ("shell", shell::run),
     ("symbols", symbols::run),
 ];
@@ -49,6 +58,16 @@ pub struct Options {
 pub struct Context {
     pub canto: Canto,
     pub inferno: Inferno,
+}
+
+impl Context {
+    /// Our `limbo`, with the tree's `module/` on its include path.
+    pub fn limbo(&self) -> Job {
+        self.canto
+            .sibling("limbo")
+            .arg("-I")
+            .arg(self.inferno.root.join("module"))
+    }
 }
 
 pub fn run(options: &Options) -> Result<()> {

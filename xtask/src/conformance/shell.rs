@@ -36,6 +36,15 @@ pub fn run(context: &Context) -> Result<()> {
     same.finish().and(explained.finish())
 }
 
+/// The lines that need no explanation.
+pub fn plain_lines() -> impl Iterator<Item = &'static str> {
+    let lines = || LINES.lines().filter(|line| !line.is_empty());
+    let pairs = std::iter::once("").chain(lines()).zip(lines());
+    pairs.filter_map(|(before, line)| {
+        (!before.starts_with("#!") && !line.starts_with('#')).then_some(line)
+    })
+}
+
 /// How the two differ, if they do.
 fn compare(context: &Context, line: &str) -> Result<Option<String>> {
     let scratch = context.inferno.scratch()?;
@@ -59,7 +68,7 @@ fn compare(context: &Context, line: &str) -> Result<Option<String>> {
 }
 
 /// What the line writes to its standard output and error, together.
-fn output_of(machine: Job, scratch: &Scratch, line: &str) -> Result<String> {
+pub fn output_of(machine: Job, scratch: &Scratch, line: &str) -> Result<String> {
     populate(&scratch.host().join("work"))?;
     let script = format!("load std; port={}\n{line}\n", free_port()?);
     fs::write(scratch.host().join("script"), script)?;

@@ -271,6 +271,8 @@ impl<'p> Lowerer<'_, 'p> {
         match constant {
             Constant::Integer(value) => self.number(*value, shape),
             Constant::Real(value) => self.real(*value),
+            // Built-in functions can tell the two apart, and Inferno's compiler passes nil.
+            Constant::String(text) if text.is_empty() => self.nil(),
             Constant::String(text) => self.datum(Datum::String(text.clone())),
         }
     }

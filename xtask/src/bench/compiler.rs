@@ -1,0 +1,125 @@
+//! The compiler's speed against Inferno's C compiler, and how it grows with the size of a file.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::Bench;
+use super::contest::{megabytes, seconds};
+use crate::table;
+use crate::workspace::files_under;
+
+/// One process for each file of `appl/cmd`, then one process for them all.
+pub fn run(bench: &Bench) -> Result<()> {
+    let Some((inferno, theirs)) = bench
+        .inferno
+        .as_ref()
+        .and_then(|tree| Some((tree, tree.limbo().ok()?)))
+    else {
+        println!("Inferno is absent.\n");
+        return Ok(());
+    };
+    let directory = tempfile::tempdir()?;
+    let ours = bench
+        .canto
+        .sibling("limbo")
+        .arg("-I")
+        .arg(inferno.root.join("module"));
+    let compilers = [ours, theirs].map(|compiler| compiler.current_dir(&directory));
+
+    let (mut sources, mut totals) = (Vec::<PathBuf>::new(), [Duration::ZERO; 2]);
+    for source in files_under(&inferno.root.join("appl/cmd"), "b")? {
+        if compilers[1].clone().arg(&source).run()?.status.success() {
+            for (compiler, total) in compilers.iter().zip(&mut totals) {
+                *total += bench.time(bench.measure(&compiler.clone().arg(&source))?.cost);
+            }
+            sources.push(source);
+        }
+    }
+    let mut together = [Duration::ZERO; 2];
+    for (compiler, time) in compilers.iter().zip(&mut together) {
+        *time = bench.time(bench.measure(&compiler.clone().args(&sources))?.cost);
+    }
+    let row = |name: &str, [ours, theirs]: [Duration; 2]| {
+        vec![
+            name.into(),
+            seconds(ours),
+            seconds(theirs),
+            format!("{:.2}", theirs.div_duration_f64(ours)),
+        ]
+    };
+    let count = sources.len();
+    let rows = [
+        row(
+            "mean, a process for each file",
+            totals.map(|total| total / count as u32),
+        ),
+        row(&format!("{count} files in one process"), together),
+    ];
+    table::print(&["appl/cmd", "canto", "Inferno", "×"], &rows);
+    Ok(())
+}
+
+/// A name, and the text before, for each step of, and after a program of any size. `#` is the step's number.
+#[rustfmt::skip]
+const SHAPES: [(&str, [&str; 3]); 8] = [
+    ("functions", ["f0(n: int): int { return n; }\n", "f#(n: int): int { if(n > #) return f@(n - 1) + g; return n; }\n", "run(n: int): int { return f$(n); }"]),
+    ("statements", ["run(n: int): int {\n", "if(n > #) g += n * #;\n", "return g; }"]),
+    ("variables", ["run(n: int): int { s0 := string n;\n", "s# := s@ + \"#\";\n", "return len s$; }"]),
+    ("else-if", ["run(n: int): int { if(n == 0) g = 0;\n", "else if(n == #) g = #;\n", "return g; }"]),
+    ("case", ["run(n: int): int { case n {\n", "# => g = #;\n", "} return g; }"]),
+    ("plus", ["run(n: int): int { return n\n", "+ n * #\n", "; }"]),
+    ("cons", ["run(n: int): int { return len (\n", "n + # ::\n", "nil); }"]),
+    ("handlers", ["run(n: int): int {\n", "{ g = # / n; } exception { * => g = 0; }\n", "return g; }"]),
+];
+
+const LINES: [usize; 3] = [10_000, 30_000, 100_000];
+
+/// Files of one construct repeated, where a cost that is not linear would show.
+pub fn run_scaling(bench: &Bench) -> Result<()> {
+    let directory = tempfile::tempdir()?;
+    let compile = bench
+        .canto
+        .sibling("limbo")
+        .args(["-g", "large.b"])
+        .current_dir(&directory);
+    let mut rows = Vec::new();
+    for (name, [before, step, after]) in SHAPES.into_iter().filter(|shape| bench.wants(shape.0)) {
+        let (mut row, mut costs) = (vec![name.to_owned()], Vec::new());
+        for lines in LINES {
+            let mut text = format!(
+                "implement Large; Large: module {{ run: fn(n: int): int; }}; g: int;\n{before}"
+            );
+            for number in 1..=lines {
+                text += &step
+                    .replace('#', &number.to_string())
+                    .replace('@', &(number - 1).to_string());
+            }
+            writeln!(text, "{}", after.replace('$', &lines.to_string()))?;
+            fs::write(directory.path().join("large.b"), text)?;
+            costs.push(bench.measure(&compile)?.cost);
+        }
+        row.extend(costs.iter().map(|&cost| seconds(bench.time(cost))));
+        row.push(format!(
+            "{:.1}",
+            bench.time(costs[2]).div_duration_f64(bench.time(costs[0]))
+        ));
+        row.push(megabytes(costs[2].peak_memory));
+        rows.push(row);
+    }
+    table::print(
+        &[
+            "lines of",
+            "10,000",
+            "30,000",
+            "100,000",
+            "× for 10 times the size",
+            "MB",
+        ],
+        &rows,
+    );
+    Ok(())
+}
