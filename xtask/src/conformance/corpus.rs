@@ -65,7 +65,7 @@ pub fn run(context: &Context) -> Result<()> {
     let mut verdicts = Tally::new("files get the same verdict from both compilers");
     let mut verified = Tally::new("modules pass the verifier");
     let mut exports = Tally::new("modules export the same names and signatures, in the same order");
-    let mut imports = Tally::new("modules have the same import tables");
+    let mut imports = Tally::new("modules import nothing that Inferno's do not, and in the same order");
     let (mut our_total, mut their_total, mut symbol_files) = (0, 0, Vec::new());
     for (number, source) in files_under(&context.inferno.root.join("appl"), "b")?
         .iter()
@@ -89,11 +89,14 @@ pub fn run(context: &Context) -> Result<()> {
             continue;
         };
         (our_total, their_total) = (our_total + ours.code.len(), their_total + theirs.code.len());
+        // The debugger fails on a module without functions, whoever compiled it.
+        if !ours.code.is_empty() {
         symbol_files.push((
             source.clone(),
             scratch.inside().join(format!("ours{number}.sbl")),
             ours.code.len(),
         ));
+}
         exports.record(source.display(), same_exports(&ours, &theirs));
         imports.record(source.display(), same_imports(&ours, &theirs));
         verified.record(
@@ -138,8 +141,8 @@ fn same_exports(ours: &Module, theirs: &Module) -> Result<()> {
     Ok(())
 }
 
-/// Every table that one of our `load`s names must be one of Inferno's. It has more: those of loads
-/// in dead code, and that of the `$self` behind its function references.
+/// Each of our tables must be one of Inferno's, less some entries. Its tables also have what only
+/// a constant condition keeps from being called, and the private functions that references name.
 fn same_imports(ours: &Module, theirs: &Module) -> Result<()> {
     let tables = |module: &Module| -> BTreeSet<Vec<String>> {
         let entry = |import: &Import| format!("{} {}", import.name, import.signature);
@@ -155,12 +158,13 @@ fn same_imports(ours: &Module, theirs: &Module) -> Result<()> {
             .collect()
     };
     let (ours, theirs) = (tables(ours), tables(theirs));
-    let stray: Vec<_> = ours.difference(&theirs).collect();
-    let others: Vec<_> = theirs.difference(&ours).collect();
-    ensure!(
-        stray.is_empty(),
-        "\n    canto:   {stray:?}\n    Inferno: {others:?}"
-    );
+    let is_within = |table: &[String], other: &[String]| {
+        let mut rest = other.iter();
+        table.iter().all(|entry| rest.any(|found| found == entry))
+    };
+    for table in ours {
+        ensure!(theirs.iter().any(|other| is_within(&table, other)), "Inferno's has no table like {table:?}");
+    }
     Ok(())
 }
 

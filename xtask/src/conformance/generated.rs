@@ -1,4 +1,7 @@
 //! Random programs, compiled by both compilers. `CANTO_SEEDS=FIRST..END` chooses them.
+//!
+//! Inferno's Linux build rounds reals by accident. So its compiler here is the one in Limbo, run on
+//! canto, and what `emu` prints is compared only with what `emu` prints.
 
 use std::fs;
 use std::ops::Range;
@@ -21,57 +24,46 @@ pub fn run(context: &Context) -> Result<()> {
         }
         Err(_) => USUAL_SEEDS,
     };
-    let mut compilers = Tally::new("random programs print the same from either compiler");
-    let mut machines = Tally::new("of canto's builds of them print the same on emu -c0");
+    let mut tallies = [
+        Tally::new("random programs print the same from either compiler, on canto"),
+        Tally::new("print the same from either compiler on emu -c0"),
+    ];
     let mut refused = 0;
-    for (seed, program) in seeds
-        .map(|seed| (seed, random::generate(seed)))
-        .filter(|(_, program)| program.portable)
-    {
+    for seed in seeds {
+        let program = random::generate(seed);
+        if !program.portable {
+            continue;
+        }
         let scratch = context.inferno.scratch()?;
+        let [source, object] = ["random.b", OBJECT_FILE].map(|name| scratch.inside().join(name));
         fs::write(scratch.host().join("random.b"), &program.source)?;
-        let Ok(theirs) = output(context, context.inferno.limbo()?, &scratch) else {
+        let their_compiler = context.canto.job("run").arg("--root").arg(&context.inferno.root);
+        let their_compiler = their_compiler.args(["/dis/limbo.dis", "-o"]).args([object, source]);
+        let Ok(theirs) = outputs(context, their_compiler, &scratch) else {
             refused += 1;
             continue;
         };
-        let ours =
-            output(context, context.limbo(), &scratch).with_context(|| format!("seed {seed}"));
-        if let Ok(ours) = &ours {
-            let emulated = on_emu(
-                context.inferno.emu(EmuMode::Interpret)?,
-                OBJECT_FILE,
-                &scratch,
-            )?;
-            machines.record(format_args!("seed {seed}"), same_lines(&emulated, ours));
+        let our_compiler = context.limbo().args(["-o", OBJECT_FILE, "random.b"]);
+        match outputs(context, our_compiler.current_dir(scratch.host()), &scratch) {
+            Ok(ours) => {
+                for ((tally, ours), theirs) in tallies.iter_mut().zip(ours).zip(theirs) {
+                    tally.record(format_args!("seed {seed}"), same_lines(&ours, &theirs));
+                }
+            }
+            Err(error) => tallies[0].record(format_args!("seed {seed}"), Err(error)),
         }
-        compilers.record(
-            format_args!("seed {seed}"),
-            ours.and_then(|ours| same_lines(&ours, &theirs)),
-        );
     }
     println!("Inferno's compiler refuses {refused} more, or its code fails.");
-    compilers.finish().and(machines.finish())
+    tallies.map(Tally::finish).into_iter().collect()
 }
 
-/// What the program prints on canto's interpreter, with every reference recounted.
-fn output(context: &Context, compiler: Job, scratch: &Scratch) -> Result<Vec<u8>> {
-    compiler
-        .args(["-o", OBJECT_FILE, "random.b"])
-        .current_dir(scratch.host())
-        .succeed()?;
-    let run = context
-        .canto
-        .job("run")
-        .args(random::MODES[0])
-        .arg(OBJECT_FILE);
+/// What the program prints on canto's interpreter, with every reference recounted, and on `emu`.
+fn outputs(context: &Context, compiler: Job, scratch: &Scratch) -> Result<[Vec<u8>; 2]> {
+    compiler.succeed()?;
+    let run = context.canto.job("run").args(random::MODES[0]).arg(OBJECT_FILE);
     let outcome = run.current_dir(scratch.host()).succeed()?;
-    ensure!(
-        outcome
-            .text()
-            .lines()
-            .last()
-            .is_some_and(|line| line.starts_with(LAST_LINE)),
-        "it stops short"
-    );
-    Ok(outcome.stdout)
+    let finishes = outcome.text().lines().last().is_some_and(|line| line.starts_with(LAST_LINE));
+    ensure!(finishes, "it stops short");
+    let emulated = on_emu(context.inferno.emu(EmuMode::Interpret)?, OBJECT_FILE, scratch)?;
+    Ok([outcome.stdout, emulated])
 }

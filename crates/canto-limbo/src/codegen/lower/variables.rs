@@ -135,6 +135,19 @@ impl Lowerer<'_, '_> {
             .then_some(Operand::At(Cell::slot(group.slot?)))
     }
 
+    /// Gives a slot to each variable that this expression declares before its block is entered,
+    /// as the operands of an `alt` can.
+    pub(super) fn admit_early(&mut self, expression: &Expr) {
+        if let ExprKind::Local(local) = expression.kind
+            && self.home(local) == Operand::None
+        {
+            let shape = self.shape(self.function.locals[local.index()].ty);
+            self.variables.homes[local.index()] = Operand::At(Cell::slot(self.slots.take_new(shape)));
+            self.variables.plans[local.index()].group = None;
+        }
+        expression.for_each_operand(|operand| self.admit_early(operand));
+    }
+
     /// A block's variables get their slots on entry, since a loop can carry one back over earlier code.
     pub(super) fn open_scope(&mut self, block: &Block) {
         let mut scope = Scope {
@@ -158,6 +171,7 @@ impl Lowerer<'_, '_> {
                     self.variables.groups[group].slot = Some(slot);
                     Cell::slot(slot).plus(self.program.types.record(ty).fields[field].1)
                 }
+                None if let Operand::At(early) = self.home(local) => early,
                 None if plan.is_unset => Cell::slot(self.slots.take_new(shape)),
                 None => Cell::slot(shared_slot(self, shape)),
             };
