@@ -65,7 +65,8 @@ pub fn run(context: &Context) -> Result<()> {
     let mut verdicts = Tally::new("files get the same verdict from both compilers");
     let mut verified = Tally::new("modules pass the verifier");
     let mut exports = Tally::new("modules export the same names and signatures, in the same order");
-    let mut imports = Tally::new("modules import nothing that Inferno's do not, and in the same order");
+    let mut imports =
+        Tally::new("modules import nothing that Inferno's do not, and in the same order");
     let (mut our_total, mut their_total, mut symbol_files) = (0, 0, Vec::new());
     for (number, source) in files_under(&context.inferno.root.join("appl"), "b")?
         .iter()
@@ -91,12 +92,12 @@ pub fn run(context: &Context) -> Result<()> {
         (our_total, their_total) = (our_total + ours.code.len(), their_total + theirs.code.len());
         // The debugger fails on a module without functions, whoever compiled it.
         if !ours.code.is_empty() {
-        symbol_files.push((
-            source.clone(),
-            scratch.inside().join(format!("ours{number}.sbl")),
-            ours.code.len(),
-        ));
-}
+            symbol_files.push((
+                source.clone(),
+                scratch.inside().join(format!("ours{number}.sbl")),
+                ours.code.len(),
+            ));
+        }
         exports.record(source.display(), same_exports(&ours, &theirs));
         imports.record(source.display(), same_imports(&ours, &theirs));
         verified.record(
@@ -163,7 +164,10 @@ fn same_imports(ours: &Module, theirs: &Module) -> Result<()> {
         table.iter().all(|entry| rest.any(|found| found == entry))
     };
     for table in ours {
-        ensure!(theirs.iter().any(|other| is_within(&table, other)), "Inferno's has no table like {table:?}");
+        ensure!(
+            theirs.iter().any(|other| is_within(&table, other)),
+            "Inferno's has no table like {table:?}"
+        );
     }
     Ok(())
 }

@@ -37,8 +37,14 @@ pub fn run(context: &Context) -> Result<()> {
         let scratch = context.inferno.scratch()?;
         let [source, object] = ["random.b", OBJECT_FILE].map(|name| scratch.inside().join(name));
         fs::write(scratch.host().join("random.b"), &program.source)?;
-        let their_compiler = context.canto.job("run").arg("--root").arg(&context.inferno.root);
-        let their_compiler = their_compiler.args(["/dis/limbo.dis", "-o"]).args([object, source]);
+        let their_compiler = context
+            .canto
+            .job("run")
+            .arg("--root")
+            .arg(&context.inferno.root);
+        let their_compiler = their_compiler
+            .args(["/dis/limbo.dis", "-o"])
+            .args([object, source]);
         let Ok(theirs) = outputs(context, their_compiler, &scratch) else {
             refused += 1;
             continue;
@@ -60,10 +66,22 @@ pub fn run(context: &Context) -> Result<()> {
 /// What the program prints on canto's interpreter, with every reference recounted, and on `emu`.
 fn outputs(context: &Context, compiler: Job, scratch: &Scratch) -> Result<[Vec<u8>; 2]> {
     compiler.succeed()?;
-    let run = context.canto.job("run").args(random::MODES[0]).arg(OBJECT_FILE);
+    let run = context
+        .canto
+        .job("run")
+        .args(random::MODES[0])
+        .arg(OBJECT_FILE);
     let outcome = run.current_dir(scratch.host()).succeed()?;
-    let finishes = outcome.text().lines().last().is_some_and(|line| line.starts_with(LAST_LINE));
+    let finishes = outcome
+        .text()
+        .lines()
+        .last()
+        .is_some_and(|line| line.starts_with(LAST_LINE));
     ensure!(finishes, "it stops short");
-    let emulated = on_emu(context.inferno.emu(EmuMode::Interpret)?, OBJECT_FILE, scratch)?;
+    let emulated = on_emu(
+        context.inferno.emu(EmuMode::Interpret)?,
+        OBJECT_FILE,
+        scratch,
+    )?;
     Ok([outcome.stdout, emulated])
 }

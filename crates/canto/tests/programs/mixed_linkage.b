@@ -69,6 +69,7 @@ init(nil: ref Draw->Context, nil: list of string)
 		sys->print("%s %d %g\n", shape.name, tagof shape, shape.area());
 	}
 
-	sys->print("constraints: %d %s\n", peer->least(ref Weight(5), ref Weight(3)).grams,
-		peer->least(ref Key("b"), ref Key("c")).text);
+	chooser := load Chooser Chooser->PATH;
+	sys->print("constraints: %d %s\n", chooser->least(ref Weight(5), ref Weight(3)).grams,
+		chooser->least(ref Key("b"), ref Key("c")).text);
 }

@@ -78,7 +78,7 @@ init(nil: ref Draw->Context, nil: list of string)
 	show("index", v()[a()]);
 	show("heavier index", v()[c(0)]);
 	show("character", s()[a()]);
-	show("slice", int s()[b() - 1 - count:a() + 3]);
+	show("slice", int s()[b():a() + 3]);
 	show("arguments", three(count, a(), count));
 	show("nested arguments", three(a(), c(b()), count++));
 	cells[count] = a();

@@ -136,7 +136,9 @@ impl<'p> Lowerer<'_, 'p> {
 
     pub(super) fn alt(&mut self, alt: &'p Alt) {
         let exit = self.open_target(alt.target).exit;
-        alt.guards.iter().for_each(|guard| self.admit_early(&guard.communication));
+        alt.guards
+            .iter()
+            .for_each(|guard| self.admit_early(&guard.communication));
         let outer = self.mark();
         let values = self.guard_values(alt);
         let entries = self.new_labels(alt.guards.len() + usize::from(alt.default.is_some()));

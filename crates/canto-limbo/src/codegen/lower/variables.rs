@@ -142,7 +142,8 @@ impl Lowerer<'_, '_> {
             && self.home(local) == Operand::None
         {
             let shape = self.shape(self.function.locals[local.index()].ty);
-            self.variables.homes[local.index()] = Operand::At(Cell::slot(self.slots.take_new(shape)));
+            self.variables.homes[local.index()] =
+                Operand::At(Cell::slot(self.slots.take_new(shape)));
             self.variables.plans[local.index()].group = None;
         }
         expression.for_each_operand(|operand| self.admit_early(operand));

@@ -66,18 +66,6 @@ Key.less(a, b: ref Key): int
 	return a.text < b.text;
 }
 
-smaller[T](a, b: T): T for { T => less: fn(a, b: T): int; }
-{
-	if(T.less(b, a))
-		return b;
-	return a;
-}
-
-least[T](a, b: T): T for { T => less: fn(a, b: T): int; }
-{
-	return smaller(a, b);
-}
-
 unused()
 {
 }

@@ -34,6 +34,12 @@ Peer: module
 	mixture: fn(b: byte, r: real, s: string, t: (byte, big), m: Money): (byte, real, string, big, Money);
 	refuse: fn() raises Refused;
 	shapes: fn(): list of ref Shape;
-	least: fn[T](a, b: T): T for { T => less: fn(a, b: T): int; };
 	unused: fn();
+};
+
+Chooser: module
+{
+	PATH: con "mixed_linkage_chooser.dis";
+
+	least: fn[T](a, b: T): T for { T => less: fn(a, b: T): int; };
 };
