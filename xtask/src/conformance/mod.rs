@@ -5,17 +5,17 @@
 
 mod assembly;
 mod commands;
-mod distribution;
 mod corpus;
 mod directions;
+mod distribution;
 mod generated;
 mod library;
 mod lim;
 mod modules;
 mod ninep;
 mod opcodes;
-mod rules;
 mod rebuild;
+mod rules;
 mod shell;
 mod symbols;
 
@@ -32,17 +32,17 @@ type Part = fn(&Context) -> Result<()>;
 const PARTS: &[(&str, Part)] = &[
     ("assembly", assembly::run),
     ("commands", commands::run),
-    ("distribution", distribution::run),
     ("corpus", corpus::run),
     ("directions", directions::run),
+    ("distribution", distribution::run),
     ("generated", generated::run),
     ("library", library::run),
     ("lim", lim::run),
     ("modules", modules::run),
     ("ninep", ninep::run),
     ("opcodes", opcodes::run),
-    ("rules", rules::run),
     ("rebuild", rebuild::run),
+    ("rules", rules::run),
     ("shell", shell::run),
     ("symbols", symbols::run),
 ];
