@@ -82,8 +82,10 @@ impl Compiler {
         self.sites.push(sites);
         self.backend.seal()?;
         let tables: usize = self.sites[first_new..].iter().map(Sites::footprint).sum();
-        let footprint =
-            tables + std::mem::take(&mut self.backend.placed) + rustix::param::page_size();
+        let footprint = tables
+            + std::mem::take(&mut self.backend.placed)
+            + std::mem::take(&mut self.analyses.footprint)
+            + rustix::param::page_size();
         Some(Response {
             entry: request.entry,
             unit,
@@ -175,8 +177,7 @@ fn is_worthwhile(function: &Function, profile: &Profile, arrival: Arrival) -> bo
             Opcode::Call | Opcode::Mcall
         )
     };
-    !profile.communicates
-        || !profile.loops.is_empty()
+    !profile.always_communicates()
         || profile.order.len() >= MIN_STRETCH
         || (arrival == Arrival::Loop && profile.order.iter().any(calls))
 }

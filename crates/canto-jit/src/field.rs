@@ -2,6 +2,7 @@
 
 use canto_dis::Kind;
 use cranelift_codegen::ir::{Type, types};
+use smallvec::SmallVec;
 use std::ops::Range;
 
 /// What a piece holds. A byte is kept zero-extended in a word's register.
@@ -78,7 +79,7 @@ impl Field {
 
 /// A set of byte offsets.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct ByteSet(Vec<u64>);
+pub struct ByteSet(SmallVec<[u64; 4]>);
 
 impl ByteSet {
     pub fn contains(&self, byte: u32) -> bool {
@@ -102,12 +103,13 @@ impl ByteSet {
     }
 
     pub fn remove(&mut self, bytes: Range<u32>) {
-        for (index, mask) in masks(bytes)
-            .take_while(|&(index, _)| index < self.0.len())
-            .collect::<smallvec::SmallVec<[_; 2]>>()
-        {
+        for (index, mask) in masks(bytes.start..bytes.end.min(self.0.len() as u32 * 64)) {
             self.0[index] &= !mask;
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.0.fill(0);
     }
 
     /// Returns whether anything was new.

@@ -29,6 +29,9 @@ impl Slot {
 pub struct Spill(pub u32);
 
 impl Spill {
+    /// The start of room for a frame's fixed part and any result.
+    pub const LAST_RECORD: Self = Self(map::SPILL_SLOTS - 64);
+
     pub fn addr(self) -> Addr {
         map::SPILL.plus(self.0 * 8)
     }
@@ -99,6 +102,12 @@ pub struct FrameImage {
     pub contents: Vec<Content>,
 }
 
+impl FrameImage {
+    fn footprint(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.contents)
+    }
+}
+
 /// Why native code stops.
 #[derive(Clone, Copy, Debug)]
 pub enum Reason {
@@ -135,12 +144,17 @@ pub struct Feedback {
     pub patience: AtomicU32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Local { start: CodeIndex, data: Source },
+    Import { handle: Source, index: Source },
+}
+
 /// A call that the runtime makes for native code, in a real frame.
 #[derive(Debug)]
 pub struct Call {
-    pub callee: FrameImage,
-    /// For a function of the same module: where it starts, and the caller's module data.
-    pub local: Option<(CodeIndex, Source)>,
+    pub frame: FrameImage,
+    pub callee: Callee,
     pub holder: Arc<Record>,
     /// Where the result goes, if not into the holder and so back to native code.
     pub result: Option<Source>,
@@ -155,28 +169,26 @@ pub struct Sites {
     exits: Vec<Box<Exit>>,
     #[expect(clippy::vec_box, reason = "machine code holds their addresses")]
     calls: Vec<Box<Call>>,
+    footprint: usize,
 }
 
 impl Sites {
     /// Returns the address, which holds for as long as these sites do.
     pub fn add_exit(&mut self, exit: Exit) -> usize {
+        self.footprint +=
+            size_of::<Exit>() + exit.frames.iter().map(FrameImage::footprint).sum::<usize>();
         keep(&mut self.exits, exit)
     }
 
     /// As [`Self::add_exit`].
     pub fn add_call(&mut self, call: Call) -> usize {
+        self.footprint += size_of::<Call>() + call.frame.footprint();
         keep(&mut self.calls, call)
     }
 
     /// Roughly how much host memory they take.
     pub fn footprint(&self) -> usize {
-        let frames = self
-            .exits
-            .iter()
-            .flat_map(|exit| &exit.frames)
-            .chain(self.calls.iter().map(|call| &call.callee));
-        let bytes = frames.map(|frame| size_of::<FrameImage>() + size_of_val(&*frame.contents));
-        bytes.sum::<usize>() + (self.exits.len() + self.calls.len()) * size_of::<Call>()
+        self.footprint
     }
 }
 

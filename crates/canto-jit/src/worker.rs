@@ -4,6 +4,7 @@ use crate::Options;
 use crate::compiler::Compiler;
 use crate::emit::ir::Addresses;
 use crate::request::{EntryPoint, Request, Response};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -134,7 +135,11 @@ impl Shared {
         let compiler = compiler
             .as_ref()
             .filter(|_| !self.has_given_up.load(Ordering::Relaxed));
-        match compiler.and_then(|compiler| compiler.lock().ok()?.compile(request)) {
+        // A fault of the compiler's costs only speed, since the interpreter can run anything.
+        let attempt = |compiler: &Mutex<Compiler>| {
+            catch_unwind(AssertUnwindSafe(|| compiler.lock().ok()?.compile(request))).ok()?
+        };
+        match compiler.and_then(attempt) {
             Some(response) => {
                 let mut queue = self.queue();
                 queue.responses.push(response);

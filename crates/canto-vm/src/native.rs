@@ -3,6 +3,7 @@
 //! Native code runs on the host's stack and has no Dis frames. When its thread must stop, it makes
 //! them and returns, so that a thread at rest is the same whichever engine ran it.
 
+use crate::builtin::BuiltinId;
 use crate::layout::frame;
 use crate::thread::NO_FRAME;
 use crate::{CodeIndex, Control, Fault, Loaded, Ptr, Stop, Trap, Vm};
@@ -233,6 +234,21 @@ impl Vm {
         };
         self.set_resume_index(holder, CodeIndex::DELIVER);
         Err(stop)
+    }
+
+    /// Runs a built-in function in a new frame that has no caller, and releases that frame. If the
+    /// thread stops instead, the frame stays current.
+    #[inline]
+    pub fn call_builtin_for_native(&mut self, callee: Ptr, id: BuiltinId) -> Result<(), Stop> {
+        self.frame = callee;
+        self.set_resume_index(callee, CodeIndex::RETURN);
+        self.call_builtin(id)?;
+        if self.threads.fp_is_tracked {
+            return Err(Stop::Yield);
+        }
+        self.heap.destroy(callee);
+        self.before_native();
+        Ok(())
     }
 
     /// As `mcall` does, for a `start` of [`Self::run_for_native`].

@@ -12,7 +12,7 @@ mod text;
 mod transfer;
 
 use canto_vm::Fault;
-use canto_vm::builtin::{Builtin, BuiltinModule, Reply};
+use canto_vm::builtin::{Builtin, BuiltinModule, Intrinsic, Reply};
 
 use crate::dev::srv;
 
@@ -23,8 +23,10 @@ pub(crate) fn module() -> BuiltinModule {
         Builtin::new("announce", 0x0b7c4ac0, "p", "w(ppp)", network::announce),
         Builtin::new("aprint", 0x77442d46, "p", "p", print::aprint),
         Builtin::new("bind", 0x66326d91, "ppw", "w", space::bind),
-        Builtin::new("byte2char", 0x3d6094f9, "pw", "www", text::byte2char),
-        Builtin::new("char2byte", 0x2ba5ab41, "wpw", "w", text::char2byte),
+        Builtin::new("byte2char", 0x3d6094f9, "pw", "www", text::byte2char)
+            .known_as(Intrinsic::ByteToChar),
+        Builtin::new("char2byte", 0x2ba5ab41, "wpw", "w", text::char2byte)
+            .known_as(Intrinsic::CharToByte),
         Builtin::new("chdir", 0xc6935858, "p", "w", space::chdir),
         Builtin::new("create", 0x54db77d9, "pww", "p", file::create),
         Builtin::new("dial", 0x29e90174, "pp", "w(ppp)", network::dial),

@@ -11,7 +11,9 @@ use smallvec::SmallVec;
 use std::ops::Range;
 
 /// Instructions times the bytes of the frame. A larger function is left to the interpreter.
-const MAX_WORK: usize = 1 << 27;
+const MAX_WORK: usize = 1 << 25;
+/// It takes one for each loop that is nested in another, and two more.
+const MAX_PASSES: usize = 40;
 
 pub struct Liveness(Vec<ByteSet>);
 
@@ -31,7 +33,7 @@ impl Liveness {
         (outline.pcs.len() * size as usize <= MAX_WORK).then_some(())?;
         let setters: rustc_hash::FxHashSet<Pc> = outline.result_setters.values().copied().collect();
         // Once a slot's address is taken, it and whatever follows it can be read at any time.
-        let mut escaped = size;
+        let mut escaped = ByteSet::default();
         let mut effects = Vec::with_capacity(outline.pcs.len());
         for (&pc, node) in outline.pcs.iter().zip(&outline.nodes) {
             let instruction = &module.code()[pc.index()];
@@ -39,7 +41,7 @@ impl Liveness {
             if let (Opcode::Lea, Operand::Fp(offset), false) =
                 (instruction.op, instruction.src, setters.contains(&pc))
             {
-                escaped = escaped.min(offset.0 as u32);
+                escaped.insert(offset.0 as u32..size);
             }
             if let Some(setter) = outline.result_setters.get(&pc)
                 && let Destination::Frame(start) =
@@ -58,10 +60,11 @@ impl Liveness {
         }
 
         let mut before = vec![ByteSet::default(); effects.len()];
-        let (mut live, mut changed) = (ByteSet::default(), true);
+        let (mut live, mut changed, mut passes) = (ByteSet::default(), true, 0..MAX_PASSES);
         while std::mem::take(&mut changed) {
+            passes.next()?;
             for (index, (node, effect)) in outline.nodes.iter().zip(&effects).enumerate().rev() {
-                live.remove(0..size);
+                live.clear();
                 for &next in &node.successors {
                     live.add_all(&before[outline.position(next)]);
                 }
@@ -73,10 +76,11 @@ impl Liveness {
                     .reads
                     .iter()
                     .for_each(|bytes| live.insert(bytes.start..bytes.end.min(size)));
-                live.insert(escaped..size);
+                live.add_all(&escaped);
                 changed |= before[index].add_all(&live);
             }
         }
+        analyses.footprint += before.len() * (size_of::<ByteSet>() + size as usize / 8);
         Some(Self(before))
     }
 

@@ -25,6 +25,9 @@ use std::sync::Arc;
 /// How far one function's analysis follows its calls.
 const MAX_CALL_DEPTH: usize = 12;
 
+/// How much host memory the analyses for one unit may come to.
+const MAX_FOOTPRINT: usize = 32 << 20;
+
 /// The code that can be reached from an instruction, in a frame of a given type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FunctionKey {
@@ -66,6 +69,8 @@ pub struct Analyses {
     functions: FxHashMap<FunctionKey, Option<Arc<Function>>>,
     conventions: FxHashMap<FunctionKey, Arc<Convention>>,
     depth: usize,
+    /// The host memory that answers have come to hold since this was last taken.
+    pub footprint: usize,
 }
 
 impl Analyses {
@@ -81,18 +86,22 @@ impl Analyses {
     }
 
     pub fn image(&mut self, module: &Loaded) -> Arc<Image> {
-        let image = self.images.entry(module.id);
-        image
-            .or_insert_with(|| Arc::new(Image::of(&module.program.module)))
-            .clone()
+        let image = self.images.entry(module.id).or_insert_with(|| {
+            self.footprint += module.program.module.data_size as usize * 3 / 2;
+            Arc::new(Image::of(&module.program.module))
+        });
+        image.clone()
     }
 
     fn outline(&mut self, module: &Loaded, start: Pc) -> Option<Arc<Outline>> {
         let image = self.image(module);
-        let outline = self.outlines.entry((module.id, start));
-        outline
-            .or_insert_with(|| Outline::of(&module.program.module, &image, start).map(Arc::new))
-            .clone()
+        let outline = self.outlines.entry((module.id, start)).or_insert_with(|| {
+            let outline = (self.footprint < MAX_FOOTPRINT)
+                .then(|| Outline::of(&module.program.module, &image, start))??;
+            self.footprint += outline.footprint();
+            Some(Arc::new(outline))
+        });
+        outline.clone()
     }
 
     /// None if it is too large to analyse.

@@ -8,6 +8,8 @@ use smallvec::SmallVec;
 
 /// A longer function is left to the interpreter.
 const MAX_INSTRUCTIONS: usize = 1 << 16;
+/// So is one with more ways between its instructions, or handlers to look through, than this.
+const MAX_WORK: usize = 1 << 21;
 /// How far from a call the instructions that prepare it are looked for.
 const MAX_CALL_SEQUENCE: usize = 256;
 
@@ -41,13 +43,14 @@ pub struct Outline {
 impl Outline {
     pub fn of(module: &Module, image: &Image, start: Pc) -> Option<Self> {
         let mut nodes = FxHashMap::default();
-        let mut waiting = vec![start];
+        let (mut waiting, mut work) = (vec![start], 0);
         while let Some(pc) = waiting.pop() {
             if !nodes.contains_key(&pc) {
                 let node = node_at(module, image, pc)?;
                 waiting.extend(node.successors.iter().chain(&node.handlers));
+                work += module.handlers.len() + node.successors.len() + node.handlers.len();
                 nodes.insert(pc, node);
-                (nodes.len() <= MAX_INSTRUCTIONS).then_some(())?;
+                (nodes.len() <= MAX_INSTRUCTIONS && work <= MAX_WORK).then_some(())?;
             }
         }
         let mut nodes: Vec<_> = nodes.into_iter().collect();
@@ -90,6 +93,16 @@ impl Outline {
                     .extend(Ty::of(kind).map(|ty| ty.at(offset.0 as u32)));
             }
         }
+    }
+
+    /// Roughly how much host memory it takes.
+    pub fn footprint(&self) -> usize {
+        let ways: usize = self
+            .nodes
+            .iter()
+            .map(|node| node.successors.len() + node.handlers.len())
+            .sum();
+        size_of_val(&*self.nodes) + (ways + 2 * self.pcs.len()) * size_of::<Pc>()
     }
 
     /// # Panics

@@ -22,7 +22,9 @@ pub struct Profile {
     /// For the head of each loop, the last instruction that jumps back to it.
     pub loops: FxHashMap<Pc, Pc>,
     /// Whether it has an instruction that may block or start a thread.
-    pub communicates: bool,
+    communicates: bool,
+    /// Whether it can get to a `ret` without one.
+    finishes: bool,
 }
 
 impl Profile {
@@ -38,6 +40,7 @@ impl Profile {
             members: FxHashSet::from_iter([outline.start]),
             loops: FxHashMap::default(),
             communicates: false,
+            finishes: false,
         };
         let ways_on = |pc: Pc| match always_exits(code[pc.index()].op) {
             true => [].iter().rev(),
@@ -63,6 +66,7 @@ impl Profile {
                     let op = code[pc.index()].op;
                     profile.communicates |= always_exits(op)
                         && !matches!(op, Opcode::Raise | Opcode::Exit | Opcode::Load);
+                    profile.finishes |= op == Opcode::Ret;
                     profile.order.push(pc);
                     open.remove(&pc);
                     path.pop();
@@ -71,6 +75,11 @@ impl Profile {
         }
         profile.order.reverse();
         profile
+    }
+
+    /// Whether native code would be back in the interpreter before it had looped or returned.
+    pub fn always_communicates(&self) -> bool {
+        self.communicates && !self.finishes && self.loops.is_empty()
     }
 }
 

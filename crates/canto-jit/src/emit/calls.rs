@@ -10,7 +10,7 @@ use super::{Emitted, Emitter, Unsupported, holder_for};
 use crate::analysis::{Convention, Function, FunctionKey, MAX_VIRTUAL_FRAME, Profile, Results};
 use crate::field::Ty;
 use crate::runtime::call;
-use crate::site::{Call, Slot};
+use crate::site::{Call, Callee, Slot};
 use canto_dis::{Instruction, Opcode, Operand, Pc, frame};
 use canto_vm::{Control, Trap};
 use cranelift_codegen::ir::{Value, types};
@@ -34,6 +34,13 @@ pub struct Instance {
     pub data: Value,
     /// The slot that keeps it alive, unless the unit's caller does.
     pub slot: Option<Slot>,
+}
+
+/// What a call is of.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    Local(Pc),
+    Import { handle: Value, index: Val },
 }
 
 impl Emitter<'_> {
@@ -107,7 +114,7 @@ impl Emitter<'_> {
         };
         if !self.call_natively(key, |_| instance)? {
             let results = self.analyses.results(&module, start);
-            self.call_through_runtime(results, Some(start))?;
+            self.call_through_runtime(results, Goal::Local(start))?;
         }
         Ok(Next::Done)
     }
@@ -137,7 +144,7 @@ impl Emitter<'_> {
             return Ok(false);
         };
         let profile = self.plan.profile(&function);
-        if profile.communicates && !self.plan.is_eager {
+        if profile.always_communicates() && !self.plan.is_eager {
             return Ok(false);
         }
         if self.is_worth_inlining(&function, &profile) {
@@ -324,11 +331,11 @@ impl Emitter<'_> {
         self.go_on_after_call()
     }
 
-    /// Has the runtime make the newest frame and run it: at `start`, or as its `mframe` said.
+    /// Has the runtime make the newest frame and call it.
     pub(super) fn call_through_runtime(
         &mut self,
         results: Option<Arc<Results>>,
-        start: Option<Pc>,
+        goal: Goal,
     ) -> Emitted {
         let frame = self.state.frames.len() - 1;
         let address = self.result_address().unwrap_or(Val::Const(0));
@@ -366,16 +373,20 @@ impl Emitter<'_> {
             .is_empty();
         let body = self.body();
         let site = Call {
-            callee: spills.uncalled(&arguments, is_argument),
-            local: start.map(|start| {
-                (
-                    body.function.module.index_of(start),
-                    spills.source(Val::Ssa(body.data)),
-                )
-            }),
+            frame: spills.uncalled(&arguments, is_argument),
+            callee: match goal {
+                Goal::Local(start) => Callee::Local {
+                    start: body.function.module.index_of(start),
+                    data: spills.source(Val::Ssa(body.data)),
+                },
+                Goal::Import { handle, index } => Callee::Import {
+                    handle: spills.source(Val::Ssa(handle)),
+                    index: spills.source(index),
+                },
+            },
             holder: holder_for(&results),
             result: (!matches!(address, Val::Address(_))).then(|| spills.source(address)),
-            unforeseen: (start.is_none() && is_unforeseen).then(|| {
+            unforeseen: (matches!(goal, Goal::Import { .. }) && is_unforeseen).then(|| {
                 (
                     body.function.module.index_of(body.pc),
                     self.plan.feedback.clone(),

@@ -14,7 +14,7 @@ use cranelift_codegen::isa::CallConv;
 
 impl Emitter<'_> {
     /// Nil has a count too, which nobody heeds, so there is no need to test for it.
-    fn change_count(&mut self, object: Value, amount: i32) -> Value {
+    pub(super) fn change_count(&mut self, object: Value, amount: i32) -> Value {
         let count = self.ir.load(Ty::Word, Area::Counts, object, header::COUNT);
         let count = self.ir.add(count, amount);
         self.ir
@@ -31,8 +31,14 @@ impl Emitter<'_> {
     /// No weak pointer may be left.
     fn release(&mut self, val: Val) {
         let Val::Ssa(object) = val else { return };
-        let count = self.change_count(object, -1);
-        let (dead, done) = (self.ir.cold_block(), self.ir.block());
+        let (mut object, done) = (object, self.ir.block());
+        if self.slices.contains_key(&object) {
+            let (count, dead) = (self.change_count(object, -1), self.ir.block());
+            self.ir.branch(count, (done, &[]), (dead, &[]));
+            self.ir.open(dead);
+            object = self.free_slice(object);
+        }
+        let (count, dead) = (self.change_count(object, -1), self.ir.cold_block());
         self.ir.branch(count, (done, &[]), (dead, &[]));
         self.ir.open(dead);
         let destroy = self.ir.host_word(self.stubs.destroy.0);

@@ -10,6 +10,9 @@ use canto_vm::Trap;
 use canto_vm::layout::frame;
 use cranelift_codegen::ir::{Block, Value, types};
 
+/// Tables grow as exits times live values. A unit that needs more is left to the interpreter.
+const MAX_TABLE_BYTES: usize = 8 << 20;
+
 /// A [`Reason`], before its values are spilled.
 #[derive(Clone, Copy)]
 pub enum Leaving {
@@ -122,12 +125,13 @@ impl Emitter<'_> {
     /// A block that leaves the unit in the present state, before the current instruction.
     pub(super) fn exit_block(&mut self, leaving: Leaving) -> Block {
         let (current, block) = (self.ir.current(), self.ir.cold_block());
-        if self.plan.is_stale {
+        if self.plan.is_stale || self.has_failed {
             return block;
         }
         let mut spills = Spills::default();
         let exit = self.describe(leaving, &mut spills);
-        self.has_failed |= spills.0.len() > canto_vm::map::SPILL_SLOTS as usize;
+        self.has_failed |= spills.0.len() > Spill::LAST_RECORD.0 as usize
+            || self.sites.footprint() > MAX_TABLE_BYTES;
         let shared = self.spilling_block(spills.0);
         self.ir.open(block);
         let site = self.sites.add_exit(exit);

@@ -3,7 +3,7 @@
 use super::exits::Leaving;
 use super::merge::{Edge, Junction};
 use super::plan::LoopId;
-use super::state::{Fact, NIL, Val};
+use super::state::{Fact, NIL, Piece, Val};
 use super::{Emitted, Emitter, Unsupported};
 use crate::analysis::{Constants, Function, Profile};
 use crate::field::Ty;
@@ -137,7 +137,10 @@ impl Emitter<'_> {
     }
 
     /// Ends the open block by going on at an instruction.
-    pub(super) fn follow(&mut self, target: Pc) -> Emitted {
+    pub(super) fn follow(&mut self, mut target: Pc) -> Emitted {
+        while let Some(next) = self.foregone_jump(target) {
+            target = next;
+        }
         let body = self.body_mut();
         let from = std::mem::replace(&mut body.pc, target);
         if let Some(head) = body.heads.get(&target).cloned() {
@@ -157,6 +160,40 @@ impl Emitter<'_> {
         }
         self.body_mut().pc = from;
         Ok(())
+    }
+
+    /// Where an instruction is sure to go from here. A truth value that is only set to be tested
+    /// then never has to exist.
+    fn foregone_jump(&self, pc: Pc) -> Option<Pc> {
+        let body = self.body();
+        let instruction = &body.function.module.code()[pc.index()];
+        let constant = |operand| match operand {
+            Operand::Imm(value) => Some(value.into()),
+            Operand::Fp(offset) => match self.state.frames[body.frame].at(offset.0 as u32)? {
+                Piece {
+                    field,
+                    val: Val::Const(value),
+                    ..
+                } if field.ty == Ty::Word => Some(value),
+                _ => None,
+            },
+            _ => None,
+        };
+        let is_taken = match (instruction.op, test_of(instruction.op)) {
+            (Opcode::Jmp, _) => true,
+            (op, Some(test)) if op.roles()[0] == Role::In(Kind::Word) => holds(
+                test,
+                i64::cmp(&constant(instruction.src)?, &constant(instruction.mid)?),
+            ),
+            _ => return None,
+        };
+        (body.profile.members.contains(&pc) && !body.profile.loops.contains_key(&pc))
+            .then_some(())?;
+        if is_taken {
+            instruction.target()
+        } else {
+            Some(Pc(pc.0 + 1))
+        }
     }
 
     pub(super) fn block_for(&mut self, target: Pc) -> Block {

@@ -1,23 +1,22 @@
 //! `mcall`: tests for the functions that it has called before, and treats each as a known callee.
 
-use super::calls::Instance;
+use super::calls::{Goal, Instance};
 use super::exits::Leaving;
 use super::flow::Next;
 use super::ir::Area;
 use super::merge::Edge;
-use super::places::Place;
-use super::state::{Held, IMPORT_HANDLE, IMPORT_INDEX, Kind, Val};
+use super::state::{Held, Kind, Val};
 use super::{Emitted, Emitter, Unsupported};
 use crate::analysis::{Destination, FunctionKey, Results, result_setter};
 use crate::field::Ty;
-use crate::runtime::{call, numbers};
+use crate::runtime::call;
 use crate::site::Slot;
 use canto_dis::Instruction;
-use canto_vm::builtin::Math;
+use canto_vm::builtin::Intrinsic;
 use canto_vm::layout::{frame, handle, header};
 use canto_vm::{Body, MAX_CALL_TARGETS, Target};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use std::sync::Arc;
 
 impl Emitter<'_> {
@@ -26,47 +25,31 @@ impl Emitter<'_> {
             self.operand(instruction.effective_mid(), Ty::Word)?,
             self.held(instruction.dst, Ty::Pointer)?,
         );
-        if self.begin_call(instruction)? != Kind::UncalledImport {
-            return Err(Unsupported);
-        }
-        let (handle, callee) = (
-            self.value(module.val, Ty::Pointer)?,
-            self.state.frames.len() - 1,
-        );
+        // A function with a variable number of arguments is called in a frame of the caller's type.
+        let has_own_frame = self.begin_call(instruction)? == Kind::UncalledImport;
+        let handle = self.value(module.val, Ty::Pointer)?;
         self.value(index, Ty::Word)?;
-        self.write_piece(
-            Slot {
-                frame: callee,
-                offset: IMPORT_HANDLE,
-            },
-            Ty::Word,
-            module.val,
-        );
-        self.write_piece(
-            Slot {
-                frame: callee,
-                offset: IMPORT_INDEX,
-            },
-            Ty::Word,
-            index,
-        );
+        let goal = Goal::Import { handle, index };
 
         let (caller, pc) = (self.body().function.module.clone(), self.body().pc);
         let targets = self.plan.call_targets(&caller, pc);
         let results = targets
             .iter()
             .find_map(|target| self.analyses.results_of_target(target));
-        let is_native = |target: &&Target| !matches!(&target.body, Body::Builtin { shape, .. } if shape.math.is_none());
+        let is_native = |target: &&Target| {
+            has_own_frame
+                && !matches!(&target.body, Body::Builtin { shape, .. } if shape.intrinsic.is_none())
+        };
         for target in targets.iter().filter(is_native) {
             let (matches, other) = (self.is_target(handle, index, target)?, self.ir.block());
             self.ir.require(matches, other);
             let state = self.state.clone();
-            let called =
-                self.call_target(target, module, handle)
-                    .and_then(|is_done| match is_done {
-                        true => Ok(()),
-                        false => self.call_through_runtime(results.clone(), None),
-                    });
+            let called = self
+                .call_target(target, module, handle, other)
+                .and_then(|is_done| match is_done {
+                    true => Ok(()),
+                    false => self.call_through_runtime(results.clone(), goal),
+                });
             match called {
                 Err(Unsupported) if !self.has_failed => self.leave(Leaving::Interpret),
                 called => called?,
@@ -76,14 +59,21 @@ impl Emitter<'_> {
                 state,
             });
         }
-        if targets.len() == MAX_CALL_TARGETS || !targets.iter().all(|target| is_native(&target)) {
-            self.call_through_runtime(results, None)?;
+        if !targets.is_empty() && targets.iter().all(|target| is_native(&target)) {
+            let block = self.ir.current();
+            self.ir.function.layout.set_cold(block);
+        }
+        let has_unusual_cases = |target: &Target| matches!(&target.body, Body::Builtin { shape, .. } if !matches!(shape.intrinsic, Some(Intrinsic::Math(_))));
+        if targets.len() == MAX_CALL_TARGETS
+            || targets
+                .iter()
+                .any(|target| !has_own_frame || has_unusual_cases(target))
+        {
+            self.call_through_runtime(results, goal)?;
         } else if !(targets.is_empty()
             && self.plan.is_eager
             && self.call_unknown(handle, index).is_ok())
         {
-            let block = self.ir.current();
-            self.ir.function.layout.set_cold(block);
             self.leave(Leaving::Unforeseen);
         }
         Ok(Next::Done)
@@ -113,7 +103,7 @@ impl Emitter<'_> {
                 fields: vec![Ty::Word.at(0)],
                 is_atomic: true,
             })),
-            None,
+            Goal::Import { handle, index },
         )
     }
 
@@ -166,7 +156,13 @@ impl Emitter<'_> {
     }
 
     /// Returns false if the runtime must make the call.
-    fn call_target(&mut self, target: &Target, module: Held, handle: Value) -> Emitted<bool> {
+    fn call_target(
+        &mut self,
+        target: &Target,
+        module: Held,
+        handle: Value,
+        otherwise: Block,
+    ) -> Emitted<bool> {
         let callee = self.state.frames.len() - 1;
         match &target.body {
             &Body::Dis {
@@ -196,45 +192,15 @@ impl Emitter<'_> {
             ),
             Body::Builtin { shape, .. } => {
                 let results = self.analyses.results_of_target(target).ok_or(Unsupported)?;
-                let (math, destination) = (
-                    shape.math.ok_or(Unsupported)?,
+                let (intrinsic, destination) = (
+                    shape.intrinsic.ok_or(Unsupported)?,
                     self.late_destination(&results)?,
                 );
-                let result = self.math(
-                    math,
-                    Slot {
-                        frame: callee,
-                        offset: frame::ARGUMENTS as u32,
-                    },
-                )?;
-                self.deliver(destination, &results, &[result])?;
+                let values = self.intrinsic(intrinsic, otherwise)?;
+                self.deliver(destination, &results, &values)?;
                 self.drop_frame();
                 self.go_on_after_call().map(|()| true)
             }
         }
-    }
-
-    fn math(&mut self, math: Math, arguments: Slot) -> Emitted<Value> {
-        let argument = |emitter: &mut Self, offset| {
-            let held = emitter.read(Place::Frame(arguments.plus(offset)), Ty::Real)?;
-            emitter.value(held.val, Ty::Real)
-        };
-        let x = argument(self, 0)?;
-        Ok(match math {
-            Math::Sqrt => self.ir.at().ins().sqrt(x),
-            Math::Abs => self.ir.at().ins().fabs(x),
-            Math::Floor => self.ir.at().ins().floor(x),
-            Math::Ceil => self.ir.at().ins().ceil(x),
-            Math::Unary(function) => {
-                let function = self.ir.host_word(function as usize);
-                self.ir
-                    .call_runtime(numbers::unary as _, &[function, x], Some(types::F64))[0]
-            }
-            Math::Binary(function) => {
-                let (y, function) = (argument(self, 8)?, self.ir.host_word(function as usize));
-                self.ir
-                    .call_runtime(numbers::binary as _, &[function, x, y], Some(types::F64))[0]
-            }
-        })
     }
 }

@@ -4,6 +4,7 @@
 //! Its own frames and those of inlined callees exist only as a [`state::State`]. Wherever it has to
 //! stop, [`exits`] records how to make them, so the interpreter can take over at any instruction.
 
+mod arrays;
 mod blocks;
 mod calls;
 mod counts;
@@ -11,6 +12,7 @@ mod exits;
 mod flow;
 mod imports;
 mod instruction;
+mod intrinsics;
 pub mod ir;
 mod merge;
 mod numbers;
@@ -18,6 +20,7 @@ mod objects;
 mod pieces;
 mod places;
 mod plan;
+mod selects;
 mod state;
 mod strings;
 mod switch;
@@ -99,6 +102,7 @@ struct Emitter<'a> {
     /// Addresses of elements and fields, which cannot be nil.
     interior_addresses: FxHashSet<Value>,
     fields_at: FxHashMap<Value, (Value, u32)>,
+    slices: FxHashMap<Value, arrays::SliceFields>,
 }
 
 /// The frame that takes a result for native code.
@@ -122,7 +126,8 @@ pub fn emit(
         let (mut emitter, parameters) = Emitter::new(subject, surroundings, plan);
         let is_whole = emitter.emit_unit(subject, &parameters).is_ok() && !emitter.has_failed;
         if !emitter.plan.is_stale {
-            return is_whole.then_some((emitter.ir.function, emitter.sites));
+            is_whole.then(|| selects::convert_branches(&mut emitter.ir.function))?;
+            return Some((emitter.ir.function, emitter.sites));
         }
     }
     None
@@ -175,6 +180,7 @@ impl<'a> Emitter<'a> {
             holder,
             interior_addresses: FxHashSet::default(),
             fields_at: FxHashMap::default(),
+            slices: FxHashMap::default(),
         };
         (emitter, parameters)
     }

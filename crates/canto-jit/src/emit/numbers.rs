@@ -62,6 +62,12 @@ impl Emitter<'_> {
             true => emitter.ir.at().ins().srem(left, right),
             false => emitter.ir.at().ins().sdiv(left, right),
         };
+        if let Val::Const(divisor @ 2..) = divisor
+            && divisor.count_ones() == 1
+        {
+            let result = self.divide_by_shifting(left, divisor.ilog2(), ty, wants_remainder);
+            return self.put(place, ty, result);
+        }
         if matches!(divisor, Val::Const(divisor) if divisor != 0 && divisor != -1) {
             let result = divide(self);
             return self.put(place, ty, result);
@@ -88,6 +94,30 @@ impl Emitter<'_> {
         self.ir.jump(done, &[by_minus_one]);
         self.ir.open(done);
         self.put(place, ty, result)
+    }
+
+    /// Unlike Cranelift's division, this is known to be pure, so it is free to move.
+    fn divide_by_shifting(
+        &mut self,
+        value: Value,
+        places: u32,
+        ty: Ty,
+        wants_remainder: bool,
+    ) -> Value {
+        let (sign_bit, mask) = (
+            self.ir.word(ty.register().bits() - 1),
+            self.ir.constant(ty, (1 << places) - 1),
+        );
+        let places = self.ir.word(places);
+        let mut at = self.ir.at();
+        let sign = at.ins().sshr(value, sign_bit);
+        let bias = at.ins().band(sign, mask);
+        let biased = at.ins().iadd(value, bias);
+        if !wants_remainder {
+            return at.ins().sshr(biased, places);
+        }
+        let low = at.ins().band(biased, mask);
+        at.ins().isub(low, bias)
     }
 
     pub(super) fn power(&mut self, instruction: &Instruction) -> Emitted {

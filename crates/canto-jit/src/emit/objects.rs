@@ -1,4 +1,4 @@
-//! Records, arrays and lists.
+//! Allocation, records and lists.
 
 use super::exits::Leaving;
 use super::instruction::types_of;
@@ -9,10 +9,10 @@ use super::{Emitted, Emitter, Unsupported};
 use crate::field::Ty;
 use crate::runtime::objects;
 use canto_dis::{Instruction, Opcode, Operand};
-use canto_vm::layout::{array, header, list};
+use canto_vm::layout::{header, list};
 use canto_vm::{SizeClass, Trap, TypeRef};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+
+use cranelift_codegen::ir::{Block, Value, types};
 use cranelift_codegen::isa::CallConv;
 
 /// A larger record is left to the runtime to fill.
@@ -29,6 +29,17 @@ impl Emitter<'_> {
 
     /// An object with one reference and `size` bytes that hold anything.
     fn allocate(&mut self, ty: TypeRef, size: u32) -> Value {
+        let (object, fresh) = (
+            self.take_block(size, None),
+            self.ir.constant(Ty::Big, i64::from(ty.0) << 32 | 1),
+        );
+        self.ir
+            .store(Ty::Big, Area::Counts, fresh, object, header::COUNT);
+        object
+    }
+
+    /// A block for `size` bytes, with no header yet. If the heap is full, the interpreter tries.
+    pub(super) fn take_block(&mut self, size: u32, to_interpreter: Option<Block>) -> Value {
         let size = size + header::SIZE;
         let free_list = SizeClass::of(size).free_list();
         let (empty, found) = (self.ir.cold_block(), self.ir.block());
@@ -43,16 +54,13 @@ impl Emitter<'_> {
         self.ir.call(CallConv::PreserveAll, refill, &[size], None);
         let (first, full) = (
             self.ir.load_at(types::I32, free_list),
-            self.exit_block(Leaving::Interpret),
+            to_interpreter.unwrap_or_else(|| self.exit_block(Leaving::Interpret)),
         );
         self.ir.branch(first, (found, &[first]), (full, &[]));
 
         self.ir.open(found);
         let next = self.ir.load(Ty::Word, Area::Counts, object, header::COUNT);
         self.ir.store_at(next, free_list);
-        let fresh = self.ir.constant(Ty::Big, i64::from(ty.0) << 32 | 1);
-        self.ir
-            .store(Ty::Big, Area::Counts, fresh, object, header::COUNT);
         self.state.learn(Fact::NotNil(object));
         object
     }
@@ -101,98 +109,12 @@ impl Emitter<'_> {
         Ok(())
     }
 
-    fn type_made_here(&self) -> Emitted<TypeRef> {
+    pub(super) fn type_made_here(&self) -> Emitted<TypeRef> {
         self.body()
             .function
             .module
             .type_made_at(self.body().pc)
             .ok_or(Unsupported)
-    }
-
-    pub(super) fn new_array(&mut self, instruction: &Instruction) -> Emitted {
-        let (len, place) = (
-            self.input(instruction.src, Ty::Word)?,
-            self.output(instruction.dst, Ty::Pointer)?,
-        );
-        let ty = self.type_made_here()?;
-        let ty = self.ir.word(ty.0);
-        let object = self.made_by(objects::new_array as _, &[ty, len]);
-        self.put(place, Ty::Pointer, object)
-    }
-
-    pub(super) fn index(&mut self, instruction: &Instruction) -> Emitted {
-        let (object, place) = (
-            self.input(instruction.src, Ty::Pointer)?,
-            self.output(instruction.effective_mid(), Ty::Word)?,
-        );
-        let position = self.operand(instruction.dst, Ty::Word)?;
-        let (index, checked) = (
-            self.value(position, Ty::Word)?,
-            Fact::InBounds {
-                array: object,
-                index: position,
-            },
-        );
-        if !self.state.knows(checked) {
-            let len = self.ir.load(Ty::Word, Area::Fixed, object, array::LEN);
-            let is_inside = self.ir.at().ins().icmp(IntCC::UnsignedLessThan, index, len);
-            self.require(is_inside, Leaving::Trap(Trap::Bounds));
-            self.state.learn(checked);
-        }
-        let stride = match instruction.op {
-            Opcode::Indb => self.ir.word(1),
-            Opcode::Indw => self.ir.word(4),
-            Opcode::Indl | Opcode::Indf => self.ir.word(8),
-            _ => self.ir.load(Ty::Word, Area::Fixed, object, array::STRIDE),
-        };
-        let data = self.ir.load(Ty::Word, Area::Fixed, object, array::DATA);
-        let distance = self.ir.at().ins().imul(index, stride);
-        let element = self.ir.at().ins().iadd(data, distance);
-        self.interior_addresses.insert(element);
-        self.put(place, Ty::Word, element)
-    }
-
-    /// Of an array or a string.
-    pub(super) fn length(&mut self, instruction: &Instruction) -> Emitted {
-        let (held, place) = (
-            self.held(instruction.src, Ty::Pointer)?,
-            self.output(instruction.dst, Ty::Word)?,
-        );
-        let object = self.value(held.val, Ty::Pointer)?;
-        // A load that is free to move could be put off until its object is gone.
-        let area = if held.hold == Hold::Stable {
-            Area::Fixed
-        } else {
-            Area::Data
-        };
-        let len = self.ir.load(Ty::Word, area, object, array::LEN);
-        self.put(place, Ty::Word, len)
-    }
-
-    /// Of an array or a string.
-    pub(super) fn slice(&mut self, instruction: &Instruction, function: *const ()) -> Emitted {
-        let (start, end) = (
-            self.input(instruction.src, Ty::Word)?,
-            self.input(instruction.effective_mid(), Ty::Word)?,
-        );
-        let (place, whole) = (
-            self.output(instruction.dst, Ty::Pointer)?,
-            self.input(instruction.dst, Ty::Pointer)?,
-        );
-        let part = self.made_by(function, &[whole, start, end]);
-        self.put(place, Ty::Pointer, part)
-    }
-
-    pub(super) fn copy_elements(&mut self, instruction: &Instruction) -> Emitted {
-        let (source, start) = (
-            self.input(instruction.src, Ty::Pointer)?,
-            self.input(instruction.effective_mid(), Ty::Word)?,
-        );
-        let target = self.input(instruction.dst, Ty::Pointer)?;
-        self.secure(Hold::Weak);
-        self.made_by(objects::copy_elements as _, &[source, start, target]);
-        self.state.forget_memory();
-        Ok(())
     }
 
     pub(super) fn cons(&mut self, instruction: &Instruction) -> Emitted {

@@ -130,6 +130,19 @@ impl Emitter<'_> {
         Ok(())
     }
 
+    pub(super) fn slice_string(&mut self, instruction: &Instruction) -> Emitted {
+        let (start, end) = (
+            self.input(instruction.src, Ty::Word)?,
+            self.input(instruction.effective_mid(), Ty::Word)?,
+        );
+        let (place, whole) = (
+            self.output(instruction.dst, Ty::Pointer)?,
+            self.input(instruction.dst, Ty::Pointer)?,
+        );
+        let part = self.made_by(text::slice as _, &[whole, start, end]);
+        self.put(place, Ty::Pointer, part)
+    }
+
     pub(super) fn add_strings(&mut self, instruction: &Instruction) -> Emitted {
         let right = self.input(instruction.src, Ty::Pointer)?;
         let (source, place) = (

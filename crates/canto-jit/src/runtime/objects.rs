@@ -22,10 +22,6 @@ pub extern "C" fn new_array(context: &mut Context, ty: u32, len: i32) -> Ptr {
     made(context.vm.heap.new_array(TypeRef(ty), len))
 }
 
-pub extern "C" fn slice(context: &mut Context, array: Ptr, start: i32, end: i32) -> Ptr {
-    made(context.vm.heap.slice_array(array, start, end))
-}
-
 pub extern "C" fn copy_elements(
     context: &mut Context,
     source: Ptr,

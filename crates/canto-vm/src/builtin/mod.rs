@@ -56,7 +56,7 @@ pub struct Builtin {
     /// The layout of the result; empty if there is none.
     pub result: &'static str,
     handler: Handler,
-    math: Option<Math>,
+    intrinsic: Option<Intrinsic>,
 }
 
 /// A pure function on reals, which native code calls directly or, for the first four, inlines.
@@ -85,11 +85,31 @@ impl Math {
     }
 }
 
+/// A function that native code knows for itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Intrinsic {
+    Math(Math),
+    /// `Sys->byte2char`, where the byte is ASCII.
+    ByteToChar,
+    /// `Sys->char2byte`, where the character is ASCII.
+    CharToByte,
+}
+
 /// What native code needs to know of a built-in function.
 #[derive(Debug)]
 pub struct Shape {
     pub result: Layout,
-    pub math: Option<Math>,
+    pub intrinsic: Option<Intrinsic>,
+}
+
+impl Shape {
+    #[inline]
+    pub(crate) fn math(&self) -> Option<Math> {
+        match self.intrinsic {
+            Some(Intrinsic::Math(math)) => Some(math),
+            _ => None,
+        }
+    }
 }
 
 impl Builtin {
@@ -106,7 +126,16 @@ impl Builtin {
             arguments,
             result,
             handler: Rc::new(handler),
-            math: None,
+            intrinsic: None,
+        }
+    }
+
+    /// Lets native code do what this is known to do, without calling it.
+    #[must_use]
+    pub fn known_as(self, intrinsic: Intrinsic) -> Self {
+        Self {
+            intrinsic: Some(intrinsic),
+            ..self
         }
     }
 
@@ -133,9 +162,6 @@ impl Builtin {
 
     /// Says what this function computes in a thread with no floating-point control of its own.
     pub fn natively(self, math: Math) -> Self {
-        Self {
-            math: Some(math),
-            ..self
-        }
+        self.known_as(Intrinsic::Math(math))
     }
 }

@@ -74,7 +74,7 @@ impl Vm {
                     .record_type(start + arguments.size.next_multiple_of(8), &pointers);
                 let shape = Arc::new(Shape {
                     result: Layout::parse(function.result),
-                    math: function.math,
+                    intrinsic: function.intrinsic,
                 });
                 let id = BuiltinId(self.builtins.linked.len() as u32);
                 self.builtins.linked.push(Rc::new(Linked {

@@ -98,7 +98,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
     fn call_math(self) -> Outcome {
         let callee: Ptr = self.get(SRC)?;
         let math = match &self.vm.target_of(self.get(DST)?, self.get(MID)?)?.body {
-            Body::Builtin { shape, .. } if !self.vm.threads.fp_is_tracked => shape.math,
+            Body::Builtin { shape, .. } if !self.vm.threads.fp_is_tracked => shape.math(),
             _ => None,
         };
         let Some(math) = math else {
@@ -121,7 +121,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
         let target = id.and_then(|id| self.vm.programs.targets.get(id));
         let start = match target.map(|target| &target.body) {
             Some(&Body::Dis { start, .. }) => start,
-            Some(Body::Builtin { shape, .. }) if shape.math.is_some() => {
+            Some(Body::Builtin { shape, .. }) if shape.math().is_some() => {
                 return Ok(Flow::Instead(handle::<(CallMath<ANY>, ())>));
             }
             _ => return Ok(Flow::Leave(Event::System(Opcode::Mcall))),
