@@ -1,82 +1,76 @@
 //! Identifiers, each stored once, so that comparing two is comparing numbers.
 
-use std::hash::Hasher;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::FxHasher;
-
-/// An identifier, numbered from 0 in order of first appearance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Name(u32);
-
-impl Name {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+crate::ids::ids! {
+    /// An identifier, numbered from 0 in order of first appearance.
+    Name;
 }
 
 /// The spelling of every [`Name`], in one buffer: interfaces bring thousands, and most are never used.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Names {
     text: String,
-    /// Name `n` is `text[bounds[n]..bounds[n + 1]]`.
-    bounds: Vec<u32>,
-    /// An open hash table, never more than half full, whose size is a power of two.
-    slots: Vec<u32>,
+    /// Where each name ends in `text`.
+    ends: Vec<u32>,
+    /// Most names fit in a word, and are found without a look at their text.
+    short: FxHashMap<u64, Name>,
+    long: FxHashMap<Box<str>, Name>,
 }
 
-const VACANT: u32 = u32::MAX;
-
-impl Default for Names {
-    fn default() -> Self {
-        Self {
-            text: String::with_capacity(8 << 10),
-            bounds: vec![0],
-            slots: vec![VACANT; 2048],
-        }
-    }
+/// A short name's bytes as one number. No name has a zero byte, so no two share it.
+#[inline]
+fn packed(spelling: &str) -> Option<u64> {
+    (spelling.len() <= 8).then(|| {
+        spelling
+            .bytes()
+            .fold(0, |word, byte| word << 8 | u64::from(byte))
+    })
 }
 
 impl Names {
+    pub fn with_capacity(count: usize) -> Self {
+        Self {
+            text: String::with_capacity(count * 8),
+            ends: Vec::with_capacity(count),
+            short: FxHashMap::with_capacity_and_hasher(count, Default::default()),
+            long: FxHashMap::with_capacity_and_hasher(count / 4, Default::default()),
+        }
+    }
+
+    #[inline]
     pub fn intern(&mut self, spelling: &str) -> Name {
-        let slot = self.slot(spelling);
-        if self.slots[slot] != VACANT {
-            return Name(self.slots[slot]);
-        }
-        let name = Name(self.count() as u32);
+        self.find(spelling).unwrap_or_else(|| self.add(spelling))
+    }
+
+    fn add(&mut self, spelling: &str) -> Name {
+        let name = Name::new(self.count());
         self.text.push_str(spelling);
-        self.bounds.push(self.text.len() as u32);
-        self.slots[slot] = name.0;
-        if self.count() * 2 > self.slots.len() {
-            self.slots = vec![VACANT; self.slots.len() * 4];
-            for number in 0..self.count() as u32 {
-                let slot = self.slot(self.get(Name(number)));
-                self.slots[slot] = number;
-            }
-        }
+        self.ends.push(self.text.len() as u32);
+        match packed(spelling) {
+            Some(word) => self.short.insert(word, name),
+            None => self.long.insert(spelling.into(), name),
+        };
         name
     }
 
     /// The name with this spelling, if the program has it anywhere.
+    #[inline]
     pub fn find(&self, spelling: &str) -> Option<Name> {
-        Some(Name(self.slots[self.slot(spelling)])).filter(|name| name.0 != VACANT)
+        packed(spelling)
+            .map_or_else(|| self.long.get(spelling), |word| self.short.get(&word))
+            .copied()
     }
 
     pub fn get(&self, name: Name) -> &str {
-        &self.text[self.bounds[name.index()] as usize..self.bounds[name.index() + 1] as usize]
+        let start = name
+            .index()
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[name.index()] as usize]
     }
 
     pub fn count(&self) -> usize {
-        self.bounds.len() - 1
-    }
-
-    fn slot(&self, spelling: &str) -> usize {
-        let mut hasher = FxHasher::default();
-        hasher.write(spelling.as_bytes());
-        let mask = self.slots.len() - 1;
-        let mut slot = hasher.finish() as usize & mask;
-        while self.slots[slot] != VACANT && self.get(Name(self.slots[slot])) != spelling {
-            slot = (slot + 1) & mask;
-        }
-        slot
+        self.ends.len()
     }
 }

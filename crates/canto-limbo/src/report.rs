@@ -20,6 +20,7 @@ impl Report {
         }
     }
 
+    #[cold]
     pub fn add(&mut self, diagnostic: Diagnostic) {
         let wanted = !self.is_full() && (diagnostic.is_error() || self.wants_warnings);
         self.errors += usize::from(diagnostic.is_error());

@@ -4,6 +4,7 @@
 //! the bytes, and text in which a placeholder stands for each stray byte.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// What [`SourceFile::text`] shows for a byte that is not UTF-8: ASCII's SUB.
 const PLACEHOLDER: char = '\x1a';
@@ -16,9 +17,35 @@ pub struct SourceFile {
     /// Kept only if it differs from `text`.
     bytes: Option<Vec<u8>>,
     strays: Vec<u32>,
+    /// Made on demand, since most files are never asked for a line.
+    index: OnceLock<Index>,
+}
+
+#[derive(Debug)]
+struct Index {
     line_starts: Vec<u32>,
     /// Offsets of the bytes that continue a character.
     continuations: Vec<u32>,
+}
+
+impl Index {
+    fn of(text: &str) -> Self {
+        let mut line_starts = vec![0];
+        line_starts.extend(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1));
+        line_starts.pop_if(|start| *start > 0 && *start as usize == text.len());
+        let continuations = if text.is_ascii() {
+            Vec::new()
+        } else {
+            (0..text.len() as u32)
+                .filter(|&at| !text.is_char_boundary(at as usize))
+                .collect()
+        };
+
+        Self {
+            line_starts,
+            continuations,
+        }
+    }
 }
 
 impl SourceFile {
@@ -39,24 +66,17 @@ impl SourceFile {
                 (text, Some(bytes))
             }
         };
-        let mut line_starts = vec![0];
-        line_starts.extend(text.match_indices('\n').map(|(at, _)| at as u32 + 1));
-        line_starts.pop_if(|start| *start > 0 && *start as usize == text.len());
-        let continuations = if text.is_ascii() {
-            Vec::new()
-        } else {
-            (0..text.len() as u32)
-                .filter(|&at| !text.is_char_boundary(at as usize))
-                .collect()
-        };
         Self {
             name,
             text,
             bytes,
             strays,
-            line_starts,
-            continuations,
+            index: OnceLock::new(),
         }
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| Index::of(&self.text))
     }
 
     /// The name that messages give this file.
@@ -93,9 +113,13 @@ impl SourceFile {
     /// The end of the file counts as the end of its last line.
     pub fn line_column(&self, offset: u32) -> (u32, u32) {
         let offset = offset.min(self.text.len().saturating_sub(1) as u32);
-        let line = self.line_starts.partition_point(|&start| start <= offset);
-        let start = self.line_starts[line - 1];
-        let continuations_to = |end| self.continuations.partition_point(|&at| at <= end) as u32;
+        let line = self
+            .index()
+            .line_starts
+            .partition_point(|&start| start <= offset);
+        let start = self.index().line_starts[line - 1];
+        let continuations_to =
+            |end| self.index().continuations.partition_point(|&at| at <= end) as u32;
         let hidden = continuations_to(offset) - continuations_to(start);
         (line as u32, offset - start - hidden + 1)
     }
@@ -103,10 +127,11 @@ impl SourceFile {
     /// The extent of a line, counted from 0, without its line feed.
     pub(crate) fn line_range(&self, index: usize) -> Range<usize> {
         let next = self
+            .index()
             .line_starts
             .get(index + 1)
             .map_or(self.text.len(), |&at| at as usize);
-        self.line_starts[index] as usize..next.saturating_sub(1)
+        self.index().line_starts[index] as usize..next.saturating_sub(1)
     }
 }
 

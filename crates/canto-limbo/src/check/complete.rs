@@ -155,12 +155,14 @@ impl<'a> Checker<'a, '_> {
             else {
                 continue;
             };
+            let is_plainly_function = matches!(written.kind, ast::TypeKind::Function(_));
+            // An included function's type can wait until it is called.
+            if is_plainly_function && functions_allowed && written.span.file.index() > 0 {
+                continue;
+            }
             for id in self.declared(member) {
                 let ty = self.type_of(id);
-                let is_function = ty
-                    .map_or(matches!(written.kind, ast::TypeKind::Function(_)), |ty| {
-                        self.is_function(ty)
-                    });
+                let is_function = ty.map_or(is_plainly_function, |ty| self.is_function(ty));
                 if is_function && functions_allowed {
                     continue;
                 }
@@ -282,6 +284,9 @@ impl<'a> Checker<'a, '_> {
         if let Some(id) = self.symbols.member(scope, ident.name) {
             return Ok(id);
         }
+        let ty = self.types.make(Type::Module(module));
+        self.need(ty);
+        self.nested(ident.span, |_| Ok(()))?;
         let holder = self
             .types
             .module(module)
@@ -299,11 +304,6 @@ impl<'a> Checker<'a, '_> {
             );
         }
         let names = self.names_in(scope).collect();
-        Err(self.no_member(
-            self.types.make(Type::Module(module)),
-            "member",
-            ident,
-            names,
-        ))
+        Err(self.no_member(ty, "member", ident, names))
     }
 }

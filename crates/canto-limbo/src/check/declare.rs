@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use canto_source::Diagnostic;
+use smallvec::SmallVec;
 
 use super::complete::{AdtSource, ModuleSource};
 use super::operands::Operand;
@@ -201,13 +202,19 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// What [`Self::declare_names`] made of each name, leaving out those that it refused.
-    pub fn declared(&self, declaration: &Declaration<'a>) -> Vec<DeclId> {
+    pub fn declared(&self, declaration: &Declaration<'a>) -> SmallVec<[DeclId; 4]> {
         let found = |ident: &Ident| {
             let id = self.symbols.member(self.scope, ident.name)?;
             (self.decl(id).span == ident.span && !matches!(self.decl(id).kind, Kind::Poisoned))
                 .then_some(id)
         };
-        declaration.names.iter().filter_map(found).collect()
+        let mut declared = SmallVec::new();
+        declaration
+            .names
+            .iter()
+            .filter_map(found)
+            .for_each(|id| declared.push(id));
+        declared
     }
 
     /// Checks what cannot wait until a declaration is used.
@@ -216,14 +223,12 @@ impl<'a> Checker<'a, '_> {
             DeclarationKind::Typed { value, .. } if self.scope == ScopeId::FILE => {
                 self.global_variables(declaration, value);
             }
-            DeclarationKind::Typed { ty, .. } => self.require_declared(ty),
+            DeclarationKind::Typed { .. } => {}
+            DeclarationKind::Alias(_) if !self.in_body() => {}
             DeclarationKind::Constant(value) => self.define_constants(declaration, value),
             DeclarationKind::Alias(_) | DeclarationKind::Exception(_) => {
                 for id in self.declared(declaration) {
-                    match self.decl(id).ty {
-                        Lazy::Written(ty) if !self.in_body() => self.require_declared(ty),
-                        _ => drop(self.type_of(id)),
-                    }
+                    let _ = self.type_of(id);
                 }
             }
             DeclarationKind::Import(_) => {
@@ -246,35 +251,29 @@ impl<'a> Checker<'a, '_> {
         else {
             return;
         };
-        let mut groups = Vec::new();
-        match self.types.get(ty) {
-            Type::Module(id) => groups.push((self.modules[id.index()].scope, members)),
-            Type::Adt(id, _) => {
-                let adt = &self.adts[id.index()];
-                groups.push((adt.members, members));
-                groups.extend(
-                    adt.ast
-                        .variants
-                        .iter()
-                        .map(|group| (adt.members, group.members)),
-                );
-            }
-            _ => {}
-        }
-        for (scope, members) in groups {
-            self.in_scope(scope, |checker| {
-                members
-                    .iter()
-                    .for_each(|member| checker.check_declaration(member))
-            });
-        }
+        let scope = match self.types.get(ty) {
+            Type::Module(id) => self.modules[id.index()].scope,
+            Type::Adt(id, _) => self.adts[id.index()].members,
+            _ => return,
+        };
+        self.in_scope(scope, |checker| {
+            members
+                .iter()
+                .for_each(|member| checker.check_declaration(member))
+        });
     }
 
-    /// Resolves the main file's types that nothing has needed. Their mistakes only earn warnings.
+    /// In a type that nothing has needed, the names must be declared. Other mistakes only earn
+    /// warnings, and are looked for only in the main file.
     pub fn check_unused_types(&mut self) {
+        for id in (0..self.symbols.decls.len()).map(DeclId::new) {
+            if let Lazy::Written(ty) = self.decl(id).ty {
+                self.in_scope(self.decl(id).scope, |checker| checker.require_declared(ty));
+            }
+        }
         self.is_lenient = true;
         for id in self.symbols.scope(ScopeId::FILE).members.clone() {
-            if matches!(self.decl(id).kind, Kind::Type) && self.decl(id).span.file.index() == 0 {
+            if matches!(self.decl(id).kind, Kind::Type) && self.is_in_main_file(id) {
                 let _ = self.type_of(id);
                 self.refuse_overgrown_types(self.decl(id).span);
             }
@@ -282,7 +281,6 @@ impl<'a> Checker<'a, '_> {
         self.is_lenient = false;
     }
 
-    /// Even in a type that nothing uses, every name must be declared.
     fn require_declared(&mut self, ty: &ast::Type<'a>) {
         match ty.kind {
             TypeKind::Basic(_) | TypeKind::Fixed(..) => {}

@@ -228,7 +228,7 @@ impl Checker<'_, '_> {
     /// Every function of the interface and of this file's adts must have a body, as must any other that is used.
     pub fn require_definitions(&mut self) {
         for id in self.symbols.scope(ScopeId::FILE).members.clone() {
-            if self.decl(id).span.file.index() == 0 {
+            if self.is_in_main_file(id) {
                 self.warn_if_unused(id);
             }
         }
@@ -236,6 +236,13 @@ impl Checker<'_, '_> {
             checker.symbols.member(ScopeId::FILE, checker.decl(id).name) == Some(id)
         };
         for id in (0..self.symbols.decls.len()).map(DeclId::new) {
+            if let Owner::Adt(adt) = self.owner(id)
+                && self.adts[adt.index()].needed
+                && matches!(self.decl(id).ty, Lazy::Written(_))
+                && self.is_own_adt(adt)
+            {
+                let _ = self.type_of(id);
+            }
             let decl = self.decl(id);
             let (Kind::Typed, Lazy::Known(ty)) = (&decl.kind, decl.ty) else {
                 continue;

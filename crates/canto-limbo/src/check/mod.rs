@@ -125,6 +125,7 @@ pub fn check(
 }
 
 impl Checker<'_, '_> {
+    #[cold]
     fn fail(&mut self, mut error: Diagnostic) -> Failed {
         if self.is_lenient {
             error.severity = Severity::Warning;
@@ -133,6 +134,7 @@ impl Checker<'_, '_> {
         Failed
     }
 
+    #[cold]
     fn error(&mut self, span: Span, message: impl Into<String>) -> Failed {
         self.fail(Diagnostic::error(span, message))
     }

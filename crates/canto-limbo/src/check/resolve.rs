@@ -3,7 +3,7 @@
 use canto_source::{Diagnostic, Span};
 
 use super::operands::Operand;
-use super::scope::{DeclId, Kind, Lazy, Owner};
+use super::scope::{Decl, DeclId, Kind, Lazy, Owner};
 use super::{Checked, Checker, Failed, all};
 use crate::limits::MAX_NESTING;
 use crate::syntax::ast::{self, ExprKind, Ident, Prefix, TypeKind};
@@ -100,12 +100,18 @@ impl<'a> Checker<'a, '_> {
 
     /// A type that values can have.
     pub fn data_type(&mut self, ast: &ast::Type<'a>) -> Checked<TypeId> {
+        if let TypeKind::Basic(ty) = ast.kind {
+            return Ok(ty);
+        }
         let ty = self.instantiated_type(ast)?;
         self.require_data(ty, ast.span)
     }
 
     /// The type of an argument or of a tuple's member, where a polymorphic adt may go without its arguments.
     fn member_of_list(&mut self, ast: &ast::Type<'a>) -> Checked<TypeId> {
+        if let TypeKind::Basic(ty) = ast.kind {
+            return Ok(ty);
+        }
         let ty = self.any_type(ast)?;
         self.require_data(ty, ast.span)
     }
@@ -220,6 +226,20 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
+    /// The type that a declaration from an include makes, if it is a module's. Selecting a type
+    /// from it does not need it complete, and most programs use `Draw` only so.
+    fn included_module(&self, id: DeclId) -> Option<TypeId> {
+        let Decl {
+            kind: Kind::Type,
+            ty: Lazy::Known(ty),
+            ..
+        } = *self.decl(id)
+        else {
+            return None;
+        };
+        (matches!(self.types.get(ty), Type::Module(_)) && !self.is_in_main_file(id)).then_some(ty)
+    }
+
     /// What stands before `->` or `.` in a type. A module variable can stand for its type.
     fn qualifier_type(&mut self, ast: &ast::Type<'a>) -> Checked<TypeId> {
         let TypeKind::Named(name) = ast.kind else {
@@ -229,6 +249,9 @@ impl<'a> Checker<'a, '_> {
             name,
             span: ast.span,
         })?;
+        if let Some(module) = self.included_module(id) {
+            return Ok(module);
+        }
         if matches!(
             self.decl(id).kind,
             Kind::Typed | Kind::Global(_) | Kind::Local(_) | Kind::Field { .. }
@@ -359,6 +382,7 @@ impl<'a> Checker<'a, '_> {
             } else if ast.variadic && !parameters.is_empty() {
                 return Err(checker.error(ast.span, "a polymorphic function cannot take `*`"));
             }
+            checker.raised_exceptions(ast);
             let raises = ast
                 .raises
                 .map(|names| names.iter().map(|ident| ident.name).collect());

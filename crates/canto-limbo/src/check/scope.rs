@@ -182,6 +182,10 @@ impl<'a> Checker<'a, '_> {
         self.symbols.scope(self.decl(id).scope).owner
     }
 
+    pub fn is_in_main_file(&self, id: DeclId) -> bool {
+        self.decl(id).span.file.index() == 0
+    }
+
     pub fn in_body(&self) -> bool {
         self.scope == ScopeId::BODY
     }

@@ -3,7 +3,7 @@
 use canto_source::Span;
 
 use super::ast::{Element, Expr, ExprKind, Prefix, Type, TypeKind};
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, Pending};
 use super::token::Kind;
 use super::types::{PARENS, basic_type};
 use crate::tree::{BinaryOp, Comparison};
@@ -99,6 +99,14 @@ fn prefix(kind: Kind) -> Option<Prefix> {
     })
 }
 
+fn is_postfix(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(
+        kind,
+        OpenParen | OpenBracket | Dot | Arrow | PlusPlus | MinusMinus
+    )
+}
+
 /// Whether a token can start an operand but not follow one, so that a name before it is a cast.
 fn only_starts_operand(kind: Kind) -> bool {
     use Kind::*;
@@ -182,7 +190,7 @@ impl<'a> Parser<'a, '_> {
                 pair(self).map(|(left, right)| ExprKind::Compare(op, left, right))
             }
             Infix::Arithmetic(_) => {
-                let mut rest = Vec::new();
+                let mut rest = Pending::new();
                 while let Some((_, Infix::Arithmetic(op))) =
                     infix(self.peek()).filter(|&(next, _)| next == level)
                 {
@@ -191,7 +199,7 @@ impl<'a> Parser<'a, '_> {
                 Ok(ExprKind::Arithmetic(self.keep(left), self.keep_all(&rest)))
             }
             Infix::Sequence => {
-                let (token, mut operands) = (self.peek(), vec![left]);
+                let (token, mut operands) = (self.peek(), Pending::from_slice(&[left]));
                 while self.peek() == token {
                     operands.push(self.right_operand(level)?);
                 }
@@ -217,7 +225,13 @@ impl<'a> Parser<'a, '_> {
                 self.unary_operand()?.kind
             }
             (Kind::Identifier(_), _) if only_starts_operand(next) => self.cast()?,
-            (Kind::Identifier(_), _) => return self.term(),
+            (Kind::Identifier(_) | Kind::Literal(_) | Kind::Nil, _) => {
+                return if is_postfix(next) {
+                    self.term()
+                } else {
+                    self.primary()
+                };
+            }
             (Kind::Array, Kind::OpenBracket) => self.nested(Self::array)?,
             (Kind::List, Kind::Of) if self.peek_at(2) == Kind::OpenBrace => {
                 self.at += 2;
@@ -339,14 +353,9 @@ impl<'a> Parser<'a, '_> {
 
     /// A primary expression, with the postfix operators that it `takes`.
     fn postfixed(&mut self, takes: fn(Kind) -> bool) -> Parsed<Expr<'a>> {
-        use Kind::*;
         let start = self.span();
         let mut term = self.primary()?;
-        while matches!(
-            self.peek(),
-            OpenParen | OpenBracket | Dot | Arrow | PlusPlus | MinusMinus
-        ) && takes(self.peek())
-        {
+        while is_postfix(self.peek()) && takes(self.peek()) {
             self.wrap()?;
             let operand = self.keep(term);
             let kind = self.nested(|parser| parser.postfix(operand))?;

@@ -71,8 +71,8 @@ impl<'u> Includes<'u> {
                 MAX_SOURCE_BYTES >> 20
             ));
         }
-        let bytes = report.sources.file(file).bytes();
-        if bytes.contains(&0) && str::from_utf8(bytes).is_err() {
+        let source = report.sources.file(file);
+        if source.first_stray(0..u32::MAX).is_some() && source.bytes().contains(&0) {
             return Err("it is a binary file, not Limbo source".into());
         }
         self.open.push(file);

@@ -45,21 +45,47 @@ pub fn tokenize<'a>(
         at: 0,
         output: Tokens::default(),
     };
-    lexer.output.tokens.reserve(source.text().len() / 4);
-    loop {
-        lexer.skip_space();
-        let start = lexer.at as u32;
-        let kind = lexer.token();
-        let end = lexer.at as u32;
-        lexer.output.tokens.push(Token { kind, start, end });
-        if kind == Kind::End {
-            return lexer.output;
-        }
+    lexer.run();
+    lexer.output
+}
+
+/// What a byte can start, as far as the lexer's fast loop needs to know.
+#[derive(Clone, Copy)]
+enum Start {
+    Space,
+    Word,
+    /// A token that starts no longer one.
+    Whole(Kind),
+    Other,
+}
+
+const fn start_of(byte: u8) -> Start {
+    match byte {
+        b' ' | b'\t'..=b'\r' => Start::Space,
+        b'a'..=b'z' | b'A'..=b'Z' | b'_' => Start::Word,
+        b'(' => Start::Whole(Kind::OpenParen),
+        b')' => Start::Whole(Kind::CloseParen),
+        b'[' => Start::Whole(Kind::OpenBracket),
+        b']' => Start::Whole(Kind::CloseBracket),
+        b',' => Start::Whole(Kind::Comma),
+        b';' => Start::Whole(Kind::Semicolon),
+        b'~' => Start::Whole(Kind::Tilde),
+        _ => Start::Other,
     }
 }
 
+/// For each byte, what it starts, and whether it is ASCII that can continue a word.
+static BYTES: [(Start, bool); 256] = {
+    let (mut table, mut byte) = ([(Start::Other, false); 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = (start_of(byte), byte.is_ascii_alphanumeric() || byte == b'_');
+        byte += 1;
+    }
+    table
+};
+
 /// Every character above the no-break space is a letter to Limbo.
-pub(super) fn is_letter(character: char) -> bool {
+fn is_letter(character: char) -> bool {
     character.is_ascii_alphabetic() || character == '_' || character > '\u{a0}'
 }
 
@@ -107,53 +133,95 @@ impl<'a> Lexer<'a, '_> {
         found
     }
 
-    fn skip_space(&mut self) {
-        loop {
-            self.skip_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
-            if self.byte(0) != b'#' {
-                return;
-            }
-            let start = self.at;
-            self.at += self.text[start..]
-                .find('\n')
-                .unwrap_or(self.text.len() - start);
-            let span = self.span_from(start);
-            self.unit.comments.push(span);
-            if let Some((line, name)) = line_directive(&self.text[start..self.at]) {
-                self.report.sources.renumber(span, line, name);
-            }
+    /// Most of all source is spaces, ASCII words and brackets, so those are dealt with right here.
+    fn run(&mut self) {
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let (mut tokens, mut at) = (Vec::with_capacity(bytes.len() / 4), 0);
+        while let Some(&first) = bytes.get(at) {
+            let start = at;
+            at += 1;
+            let kind = match BYTES[usize::from(first)].0 {
+                Start::Space => continue,
+                Start::Whole(kind) => kind,
+                Start::Word => {
+                    while bytes
+                        .get(at)
+                        .is_some_and(|&byte| BYTES[usize::from(byte)].1)
+                    {
+                        at += 1;
+                    }
+                    if bytes.get(at).is_some_and(|byte| !byte.is_ascii()) {
+                        at = self.end_of_word(at);
+                    }
+                    self.word(&text[start..at])
+                }
+                Start::Other => {
+                    self.at = start;
+                    let kind = self.token();
+                    at = self.at;
+                    let Some(kind) = kind else { continue };
+                    kind
+                }
+            };
+            tokens.push(Token {
+                kind,
+                start: start as u32,
+                end: at as u32,
+            });
         }
+        tokens.push(Token {
+            kind: Kind::End,
+            start: at as u32,
+            end: at as u32,
+        });
+        self.output.tokens = tokens;
     }
 
-    fn token(&mut self) -> Kind {
-        if self.at == self.text.len() || self.report.is_full() {
-            return Kind::End;
-        }
-        match self.byte(0) {
-            b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.word(),
+    /// Reads any other token, or a comment.
+    #[inline(never)]
+    fn token(&mut self) -> Option<Kind> {
+        Some(match self.byte(0) {
+            b'#' => {
+                self.comment();
+                return None;
+            }
             b'0'..=b'9' => self.number(),
             b'.' if self.byte(1).is_ascii_digit() => self.number(),
             b'"' => self.string(),
             b'`' => self.raw_string(),
             b'\'' => self.character_constant(),
-            0x80.. if self.character().is_some_and(is_letter) => self.word(),
+            0x80.. if self.character().is_some_and(is_letter) => {
+                let start = self.at;
+                self.at = self.end_of_word(start);
+                self.word(&self.text[start..self.at])
+            }
             _ => self.symbol().unwrap_or_else(|| self.unknown_character()),
+        })
+    }
+
+    fn comment(&mut self) {
+        let start = self.at;
+        self.at += memchr::memchr(b'\n', &self.text.as_bytes()[start..])
+            .unwrap_or(self.text.len() - start);
+        let span = self.span_from(start);
+        self.unit.comments.push(span);
+        if let Some((line, name)) = line_directive(&self.text[start..self.at]) {
+            self.report.sources.renumber(span, line, name);
         }
     }
 
-    fn word(&mut self) -> Kind {
-        let start = self.at;
-        loop {
-            self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-            if self.byte(0).is_ascii() {
-                break;
-            }
-            match self.character() {
-                Some(letter) if is_letter(letter) => self.at += letter.len_utf8(),
-                _ => break,
-            }
-        }
-        let name = self.unit.names.intern(&self.text[start..self.at]);
+    #[cold]
+    fn end_of_word(&self, within: usize) -> usize {
+        let rest = &self.text[within..];
+        within
+            + rest
+                .find(|next: char| !is_letter(next) && !next.is_ascii_digit())
+                .unwrap_or(rest.len())
+    }
+
+    #[inline(always)]
+    fn word(&mut self, spelling: &str) -> Kind {
+        let name = self.unit.names.intern(spelling);
         KEYWORDS
             .get(name.index())
             .map_or(Kind::Identifier(name), |&(keyword, _)| keyword)
@@ -162,16 +230,9 @@ impl<'a> Lexer<'a, '_> {
     fn symbol(&mut self) -> Option<Kind> {
         use Kind::*;
         let kind = match [self.byte(0), self.byte(1), self.byte(2)] {
-            [b'(', ..] => OpenParen,
-            [b')', ..] => CloseParen,
-            [b'[', ..] => OpenBracket,
-            [b']', ..] => CloseBracket,
             [b'{', ..] => OpenBrace,
             [b'}', ..] => CloseBrace,
-            [b',', ..] => Comma,
-            [b';', ..] => Semicolon,
             [b'.', ..] => Dot,
-            [b'~', ..] => Tilde,
             [b':', b':', _] => ColonColon,
             [b':', b'=', _] => ColonEqual,
             [b':', ..] => Colon,
@@ -220,6 +281,7 @@ impl<'a> Lexer<'a, '_> {
         Some(kind)
     }
 
+    #[cold]
     fn unknown_character(&mut self) -> Kind {
         let (start, character) = (self.at, self.character().unwrap_or('\0'));
         self.at += character.len_utf8();

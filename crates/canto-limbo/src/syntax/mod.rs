@@ -21,6 +21,9 @@ use crate::names::Names;
 use crate::report::Report;
 use crate::{Files, Options};
 
+/// About as many names as a small program has, with its interfaces.
+const USUAL_NAMES: usize = 800;
+
 /// A source file and all that it includes.
 #[derive(Debug, Default)]
 pub struct Unit<'a> {
@@ -44,7 +47,10 @@ pub fn parse<'a>(
     options: &Options,
     report: &mut Report,
 ) -> Option<Unit<'a>> {
-    let mut unit = Unit::default();
+    let mut unit = Unit {
+        names: Names::with_capacity(USUAL_NAMES),
+        ..Unit::default()
+    };
     for (_, keyword) in token::KEYWORDS {
         unit.names.intern(keyword);
     }

@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use canto_source::{Diagnostic, FileId, Span};
+use smallvec::SmallVec;
 
 use super::Unit;
 use super::ast::{Ident, Literal};
@@ -16,6 +17,9 @@ use crate::report::Report;
 pub struct Failed;
 
 pub type Parsed<T> = Result<T, Failed>;
+
+/// Nodes on their way to the arena. Most lists are short.
+pub type Pending<T> = SmallVec<[T; 4]>;
 
 pub struct Parser<'a, 'u> {
     pub arena: &'a Bump,
@@ -151,7 +155,7 @@ impl<'a, 'u> Parser<'a, 'u> {
         if self.peek() != by {
             return Ok(self.keep_all(&[first]));
         }
-        let mut items = vec![first];
+        let mut items = Pending::from_slice(&[first]);
         while self.eat(by) {
             items.push(item(self)?);
         }
@@ -209,12 +213,14 @@ impl<'a, 'u> Parser<'a, 'u> {
         Ok(())
     }
 
+    #[cold]
     pub fn fail(&mut self, error: Diagnostic) -> Failed {
         self.report.add(error);
         Failed
     }
 
     /// Reports that the next token is not `what`.
+    #[cold]
     pub fn expected(&mut self, what: &str) -> Failed {
         let (span, found) = match self.peek() {
             Kind::Invalid => return Failed,

@@ -4,7 +4,7 @@ use canto_source::{Diagnostic, Span};
 
 use super::ast::{Arm, Breakable, Expr, Ident, Loop, Qualifier, Stmt, StmtKind};
 use super::declarations::Place;
-use super::parser::{Failed, Parsed, Parser};
+use super::parser::{Failed, Parsed, Parser, Pending};
 use super::token::Kind;
 
 /// What a line between the braces of a `case` or its like turned out to be.
@@ -69,7 +69,7 @@ impl<'a> Parser<'a, '_> {
     pub fn block(&mut self) -> Parsed<&'a [Stmt<'a>]> {
         let opening = self.span();
         self.expect(Kind::OpenBrace)?;
-        let mut statements = Vec::new();
+        let mut statements = Pending::new();
         while !self.eat(Kind::CloseBrace) {
             self.refuse_unclosed(opening)?;
             self.line(&mut statements, false)?;
@@ -81,7 +81,7 @@ impl<'a> Parser<'a, '_> {
     /// A mistake is skipped.
     fn line(
         &mut self,
-        statements: &mut Vec<Stmt<'a>>,
+        statements: &mut Pending<Stmt<'a>>,
         in_arms: bool,
     ) -> Parsed<Option<&'a [Qualifier<'a>]>> {
         let (start, span) = (self.at, self.span());
@@ -130,7 +130,7 @@ impl<'a> Parser<'a, '_> {
         Ok(None)
     }
 
-    fn included_statements(&mut self, statements: &mut Vec<Stmt<'a>>) {
+    fn included_statements(&mut self, statements: &mut Pending<Stmt<'a>>) {
         while self.peek() != Kind::End && self.line(statements, false).is_ok() {
             self.eat(Kind::CloseBrace);
         }
@@ -248,7 +248,7 @@ impl<'a> Parser<'a, '_> {
     fn arms(&mut self) -> Parsed<&'a [Arm<'a>]> {
         let opening = self.span();
         self.expect(Kind::OpenBrace)?;
-        let (mut arms, mut body) = (Vec::new(), Vec::new());
+        let (mut arms, mut body) = (Pending::new(), Pending::new());
         let mut qualifiers = self.qualifiers(None)?;
         while !self.eat(Kind::CloseBrace) {
             self.refuse_unclosed(opening)?;
@@ -285,7 +285,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn if_statement(&mut self) -> Parsed<Stmt<'a>> {
-        let (mut branches, mut heading) = (Vec::new(), None);
+        let (mut branches, mut heading) = (Pending::new(), None);
         loop {
             let start = self.advance();
             self.expect(Kind::OpenParen)?;

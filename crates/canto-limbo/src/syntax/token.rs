@@ -21,7 +21,8 @@ macro_rules! tokens {
         pub const KEYWORDS: &[(Kind, &str)] = &[$((Kind::$keyword, $word)),*];
 
         impl Kind {
-            pub fn spelling(self) -> &'static str {
+            #[inline]
+pub fn spelling(self) -> &'static str {
                 match self {
                     $(Kind::$keyword => $word,)*
                     $(Kind::$symbol => $text,)*

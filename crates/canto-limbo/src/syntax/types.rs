@@ -4,7 +4,7 @@ use canto_source::{Diagnostic, Span};
 
 use super::ast::{Argument, Generics, Group, Ident, Signature, Type, TypeKind};
 use super::declarations::Place;
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, Pending};
 use super::token::Kind;
 use crate::types::TypeId;
 
@@ -27,7 +27,14 @@ impl<'a> Parser<'a, '_> {
         self.type_().map(|ty| self.keep(ty))
     }
 
+    #[inline]
     pub fn type_(&mut self) -> Parsed<Type<'a>> {
+        if let Some(basic) = basic_type(self.peek()) {
+            return Ok(Type {
+                kind: TypeKind::Basic(basic),
+                span: self.advance(),
+            });
+        }
         self.nested(|parser| parser.left_operand(Self::qualified_type))
     }
 
@@ -161,7 +168,7 @@ impl<'a> Parser<'a, '_> {
     /// A function's type, from its opening parenthesis.
     pub fn signature(&mut self, start: Span, parameters: &'a [Ident]) -> Parsed<&'a Signature<'a>> {
         self.expect(Kind::OpenParen)?;
-        let (mut arguments, mut variadic) = (Vec::new(), false);
+        let (mut arguments, mut variadic) = (Pending::new(), false);
         if self.peek() != Kind::CloseParen {
             loop {
                 variadic = self.eat(Kind::Star);
@@ -207,7 +214,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// `a, b: T`.
-    fn arguments_of_one_type(&mut self, arguments: &mut Vec<Argument<'a>>) -> Parsed<()> {
+    fn arguments_of_one_type(&mut self, arguments: &mut Pending<Argument<'a>>) -> Parsed<()> {
         let names = self.separated(Kind::Comma, |parser| {
             match (parser.peek(), parser.peek_at(1)) {
                 (Kind::Nil, _) => Ok((None, parser.advance())),

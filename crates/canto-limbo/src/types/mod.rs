@@ -240,7 +240,10 @@ impl Types {
         let id = TypeId::new(built.types.len());
         built.types.push(ty);
         built.outlines.push(outline);
-        built.type_ids.insert(ty, id);
+        // Each function type is made only once.
+        if !matches!(ty, Type::Function(_)) {
+            built.type_ids.insert(ty, id);
+        }
         id
     }
 
