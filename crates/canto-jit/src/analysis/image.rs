@@ -2,9 +2,11 @@
 
 use crate::field::{ByteSet, Ty};
 use canto_dis::{DataValue, Instruction, Module, Opcode, Operand, Pc, Role};
+use rustc_hash::FxHashMap;
 
 /// No compiler writes a longer table.
 const MAX_TABLE_ENTRIES: u32 = 1 << 14;
+const MAX_LITERAL: usize = 32;
 
 /// The values `first..=last` go to `target`.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +35,8 @@ pub struct Image {
     bytes: Vec<u8>,
     /// The pointers that start with an object.
     objects: ByteSet,
+    /// Those of them that are short ASCII strings.
+    literals: FxHashMap<u32, Box<[u8]>>,
     /// What an instruction names as its destination, or as the start of one.
     pub written: ByteSet,
     code_len: usize,
@@ -43,6 +47,7 @@ impl Image {
         let mut image = Self {
             bytes: vec![0; module.data_size as usize],
             objects: ByteSet::default(),
+            literals: FxHashMap::default(),
             written: ByteSet::default(),
             code_len: module.code.len(),
         };
@@ -58,6 +63,14 @@ impl Image {
                 DataValue::EnterElement(_) => depth += 1,
                 DataValue::Leave => depth -= 1,
                 _ if depth > 0 => {}
+                DataValue::String(text)
+                    if text.len() <= MAX_LITERAL
+                        && text.is_ascii()
+                        && !image.objects.contains(at) =>
+                {
+                    image.objects.insert(at..at + 4);
+                    image.literals.insert(at, text[..].into());
+                }
                 DataValue::Bytes(bytes) => image.put(at, bytes.iter().map(|&byte| [byte])),
                 DataValue::Words(words) => {
                     image.put(at, words.iter().map(|word| word.to_le_bytes()))
@@ -108,6 +121,36 @@ impl Image {
             4 => i32::from_le_bytes(bytes.try_into().ok()?).into(),
             _ => i64::from_le_bytes(bytes.try_into().ok()?),
         })
+    }
+
+    pub fn literal(&self, offset: u32) -> Option<&[u8]> {
+        self.literals
+            .get(&offset)
+            .filter(|_| !self.written.contains(offset))
+            .map(|text| &**text)
+    }
+
+    /// The labels of a `casec` whose [`Self::switch`] is known, if each is one literal.
+    pub fn labels(&self, instruction: &Instruction) -> Option<Vec<(&[u8], Pc)>> {
+        let Operand::Mp(table) = instruction.dst else {
+            return None;
+        };
+        let entries = (table.0 as u32 + 4..)
+            .step_by(12)
+            .take(self.value(table.0 as u32, Ty::Word)? as usize);
+        let labels = entries.map(|at| {
+            (self.value(at + 4, Ty::Pointer)? as u32 == canto_dis::NIL).then_some(())?;
+            let is_nil = self
+                .value(at, Ty::Pointer)
+                .is_some_and(|bits| bits as u32 == canto_dis::NIL);
+            Some((
+                if is_nil { &[] } else { self.literal(at)? },
+                Pc(self.value(at + 8, Ty::Word)? as u32),
+            ))
+        });
+        labels
+            .collect::<Option<Vec<_>>>()
+            .filter(|labels| labels.is_sorted_by(|one, other| one.0 < other.0))
     }
 
     /// The table of a `goto` or of any kind of `case`, if it is well formed and never changed.

@@ -36,6 +36,8 @@ pub struct Outline {
     pub argument_stores: FxHashSet<Pc>,
     /// Every way in which the frame's slots are read or written singly, the widest first.
     pub fields: Vec<Field>,
+    /// What its adts are likely to be made of, if not of words.
+    pub wide_in_memory: Option<Ty>,
     /// Whether it neither calls nor communicates, so that nothing can watch it work.
     pub is_leaf: bool,
 }
@@ -63,6 +65,7 @@ impl Outline {
             result_setters: FxHashMap::default(),
             argument_stores: FxHashSet::default(),
             fields: Vec::new(),
+            wide_in_memory: None,
             is_leaf: true,
         };
         for pc in outline.pcs.clone() {
@@ -86,6 +89,17 @@ impl Outline {
             self.argument_stores.extend(argument_stores(code, pc));
         }
         for (operand, role) in instruction.operands() {
+            match (operand, role) {
+                (_, Role::In(Kind::Real) | Role::Out(Kind::Real)) => {
+                    self.wide_in_memory = Some(Ty::Real)
+                }
+                (Operand::FpIndirect { base, .. }, Role::In(Kind::Big) | Role::Out(Kind::Big))
+                    if base != frame::RESULT =>
+                {
+                    self.wide_in_memory = self.wide_in_memory.or(Some(Ty::Big))
+                }
+                _ => {}
+            }
             if let (Operand::Fp(offset), Role::In(kind) | Role::Out(kind) | Role::InOut(kind)) =
                 (operand, role)
             {

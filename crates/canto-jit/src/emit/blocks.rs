@@ -120,14 +120,12 @@ impl Emitter<'_> {
             }
         }
         // A wide load of two narrow stores stalls, so words are the default.
-        if let Some(wide) = function
-            .outline
-            .fields
+        let mut wide = self
+            .bodies
             .iter()
-            .find(|field| field.ty.size() == 8)
-            .filter(|_| layout.size.is_multiple_of(8))
-        {
-            preferred.extend((0..layout.size).step_by(8).map(|offset| wide.ty.at(offset)));
+            .filter_map(|body| body.function.outline.wide_in_memory);
+        if let Some(wide) = wide.next_back().filter(|_| layout.size.is_multiple_of(8)) {
+            preferred.extend((0..layout.size).step_by(8).map(|offset| wide.at(offset)));
         }
         let mut bytes = ByteSet::default();
         bytes.insert(0..layout.size);

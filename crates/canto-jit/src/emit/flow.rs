@@ -211,17 +211,28 @@ impl Emitter<'_> {
         instruction: &Instruction,
         facts: [Option<Fact>; 2],
     ) -> Emitted<Next> {
+        let ways = self.ways_on(instruction)?;
+        self.ir
+            .branch(condition, (ways[0].1, &[]), (ways[1].1, &[]));
+        self.follow_both(ways, facts)
+    }
+
+    /// A branch's target and the next instruction, each with a new block to lead there.
+    pub(super) fn ways_on(&mut self, instruction: &Instruction) -> Emitted<[(Pc, Block); 2]> {
         let targets = [
             instruction.target().ok_or(Unsupported)?,
             Pc(self.body().pc.0 + 1),
         ];
-        let blocks = targets.map(|target| self.block_for(target));
-        self.ir
-            .branch(condition, (blocks[0], &[]), (blocks[1], &[]));
+        Ok(targets.map(|target| (target, self.block_for(target))))
+    }
+
+    pub(super) fn follow_both(
+        &mut self,
+        ways: [(Pc, Block); 2],
+        facts: [Option<Fact>; 2],
+    ) -> Emitted<Next> {
         let states = [self.state.clone(), std::mem::take(&mut self.state)];
-        for (((target, block), state), fact) in
-            targets.into_iter().zip(blocks).zip(states).zip(facts)
-        {
+        for (((target, block), state), fact) in ways.into_iter().zip(states).zip(facts) {
             self.attach(Edge { block, state });
             fact.into_iter().for_each(|fact| self.state.learn(fact));
             self.follow(target)?;

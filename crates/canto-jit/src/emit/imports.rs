@@ -16,7 +16,7 @@ use canto_vm::builtin::Intrinsic;
 use canto_vm::layout::{frame, handle, header};
 use canto_vm::{Body, MAX_CALL_TARGETS, Target};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use std::sync::Arc;
 
 impl Emitter<'_> {
@@ -41,8 +41,8 @@ impl Emitter<'_> {
                 && !matches!(&target.body, Body::Builtin { shape, .. } if shape.intrinsic.is_none())
         };
         for target in targets.iter().filter(is_native) {
-            let (matches, other) = (self.is_target(handle, index, target)?, self.ir.block());
-            self.ir.require(matches, other);
+            let other = self.ir.block();
+            self.require_target(handle, index, target, other)?;
             let state = self.state.clone();
             let called = self
                 .call_target(target, module, handle, other)
@@ -108,51 +108,53 @@ impl Emitter<'_> {
     }
 
     /// Nil reads as a handle with no functions. An index beyond a real one's can only be forged.
-    fn is_target(&mut self, handle: Value, index: Val, target: &Target) -> Emitted<Value> {
-        let number = self.value(index, Ty::Word)?;
-        let four = self.ir.word(4);
-        let distance = self.ir.at().ins().imul(number, four);
-        let id = match index {
-            Val::Const(index @ 0..0x8000) => self.ir.load(
+    fn require_target(
+        &mut self,
+        handle: Value,
+        index: Val,
+        target: &Target,
+        otherwise: Block,
+    ) -> Emitted {
+        if let Val::Const(index @ 0..0x8000) = index {
+            let id = self.ir.load(
                 Ty::Word,
                 Area::Fixed,
                 handle,
                 handle::FUNCTIONS + index as i32 * 4,
-            ),
-            _ => {
-                let at = self.ir.at().ins().iadd(handle, distance);
-                self.ir.load(Ty::Word, Area::Fixed, at, handle::FUNCTIONS)
-            }
-        };
-        let is_import = self.ir.compare(IntCC::Equal, id, target.id.0);
-        if matches!(index, Val::Const(0..)) {
-            return Ok(is_import);
+            );
+            let is_target = self.ir.compare(IntCC::Equal, id, target.id.0);
+            self.ir.require(is_target, otherwise);
+            return Ok(());
         }
+        let (number, found) = (self.value(index, Ty::Word)?, self.ir.block());
         // A function reference with a negative index names one of the module's own links.
-        let owner = match target.body {
-            Body::Dis { module, .. } => self.analyses.module(module).cloned(),
-            Body::Builtin { .. } => None,
-        };
-        let is_forward = self.ir.compare(IntCC::SignedGreaterThanOrEqual, number, 0);
-        let is_import = self.ir.at().ins().band(is_import, is_forward);
-        let Some((link, data_type)) =
-            owner.and_then(|owner| Some((owner.link_of(target.id)?, owner.data_type())))
-        else {
-            return Ok(is_import);
-        };
-        let (by_link, by_import, done) = (self.ir.block(), self.ir.block(), self.ir.block());
-        let matches = self.ir.parameter(done, types::I8);
-        let is_link = self.ir.compare(IntCC::Equal, number, !(link as i32));
-        self.ir.branch(is_link, (by_link, &[]), (by_import, &[]));
-        self.ir.open(by_link);
-        let data = self.ir.load(Ty::Word, Area::Fixed, handle, handle::DATA);
-        let ty = self.ir.load(Ty::Word, Area::Fixed, data, header::TYPE);
-        let is_owner = self.ir.compare(IntCC::Equal, ty, data_type.0);
-        self.ir.jump(done, &[is_owner]);
-        self.ir.open(by_import);
-        self.ir.jump(done, &[is_import]);
-        self.ir.open(done);
-        Ok(matches)
+        if let Body::Dis { module, .. } = target.body
+            && let Some(owner) = self.analyses.module(module).cloned()
+            && let Some(link) = owner.link_of(target.id)
+        {
+            let (is_link, by_import) = (
+                self.ir.compare(IntCC::Equal, number, !(link as i32)),
+                self.ir.block(),
+            );
+            self.ir.require(is_link, by_import);
+            let data = self.ir.load(Ty::Word, Area::Fixed, handle, handle::DATA);
+            let ty = self.ir.load(Ty::Word, Area::Fixed, data, header::TYPE);
+            let is_owner = self.ir.compare(IntCC::Equal, ty, owner.data_type().0);
+            self.ir.branch(is_owner, (found, &[]), (otherwise, &[]));
+            self.ir.open(by_import);
+        }
+        let (is_import, four) = (
+            self.ir.compare(IntCC::SignedGreaterThanOrEqual, number, 0),
+            self.ir.word(4),
+        );
+        self.ir.require(is_import, otherwise);
+        let distance = self.ir.at().ins().imul(number, four);
+        let at = self.ir.at().ins().iadd(handle, distance);
+        let id = self.ir.load(Ty::Word, Area::Fixed, at, handle::FUNCTIONS);
+        let is_target = self.ir.compare(IntCC::Equal, id, target.id.0);
+        self.ir.branch(is_target, (found, &[]), (otherwise, &[]));
+        self.ir.open(found);
+        Ok(())
     }
 
     /// Returns false if the runtime must make the call.

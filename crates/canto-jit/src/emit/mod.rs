@@ -14,6 +14,7 @@ mod imports;
 mod instruction;
 mod intrinsics;
 pub mod ir;
+mod literals;
 mod merge;
 mod numbers;
 mod objects;
@@ -24,6 +25,7 @@ mod selects;
 mod state;
 mod strings;
 mod switch;
+mod tidy;
 
 pub use plan::Plan;
 
@@ -127,6 +129,7 @@ pub fn emit(
         let is_whole = emitter.emit_unit(subject, &parameters).is_ok() && !emitter.has_failed;
         if !emitter.plan.is_stale {
             is_whole.then(|| selects::convert_branches(&mut emitter.ir.function))?;
+            tidy::remove_unused_loads(&mut emitter.ir.function);
             return Some((emitter.ir.function, emitter.sites));
         }
     }

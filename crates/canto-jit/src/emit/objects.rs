@@ -28,9 +28,14 @@ impl Emitter<'_> {
     }
 
     /// An object with one reference and `size` bytes that hold anything.
-    fn allocate(&mut self, ty: TypeRef, size: u32) -> Value {
+    pub(super) fn allocate(
+        &mut self,
+        ty: TypeRef,
+        size: u32,
+        to_interpreter: Option<Block>,
+    ) -> Value {
         let (object, fresh) = (
-            self.take_block(size, None),
+            self.take_block(size, to_interpreter),
             self.ir.constant(Ty::Big, i64::from(ty.0) << 32 | 1),
         );
         self.ir
@@ -78,7 +83,7 @@ impl Emitter<'_> {
             module.types[id as usize],
         );
         let object = if layout.size <= MAX_INLINE_RECORD {
-            let object = self.allocate(ty, layout.size);
+            let object = self.allocate(ty, layout.size, None);
             for offset in (0..layout.size).step_by(8) {
                 let word = |offset| {
                     if layout.is_pointer(offset) {
@@ -138,7 +143,7 @@ impl Emitter<'_> {
             .collect::<Emitted<Vec<_>>>()?;
         let next = self.value(tail.val, Ty::Pointer)?;
 
-        let cell = self.allocate(ty, list::HEAD as u32 + size);
+        let cell = self.allocate(ty, list::HEAD as u32 + size, None);
         self.ir
             .store(Ty::Pointer, Area::Data, next, cell, list::TAIL);
         for ((field, held), value) in head.into_iter().zip(values) {

@@ -150,8 +150,12 @@ impl Emitter<'_> {
                 } else {
                     value
                 };
-                let (shift, mask) = (self.ir.word(shift), self.ir.word(0xff));
-                let shifted = self.ir.at().ins().ushr(bits, shift);
+                let (places, mask) = (self.ir.word(shift), self.ir.word(0xff));
+                let shifted = if shift == 0 {
+                    bits
+                } else {
+                    self.ir.at().ins().ushr(bits, places)
+                };
                 let word = if is_wide {
                     self.ir.at().ins().ireduce(types::I32, shifted)
                 } else {
@@ -179,8 +183,12 @@ impl Emitter<'_> {
             if whole == Ty::Big {
                 part = self.ir.at().ins().uextend(types::I64, part);
             }
-            let shift = self.ir.word(offset * 8);
-            let placed = self.ir.at().ins().ishl(part, shift);
+            let places = self.ir.word(offset * 8);
+            let placed = if offset == 0 {
+                part
+            } else {
+                self.ir.at().ins().ishl(part, places)
+            };
             sum = self.ir.at().ins().bor(sum, placed);
         }
         Ok(Val::Ssa(self.ir.bitcast(ty.register(), sum)))

@@ -3,7 +3,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{
-    Block, BlockArg, BlockCall, Function, Inst, InstBuilder, InstructionData, Opcode,
+    Block, BlockArg, BlockCall, DataFlowGraph, Function, Inst, InstBuilder, InstructionData, Opcode,
 };
 use smallvec::SmallVec;
 
@@ -14,6 +14,8 @@ const MAX_CHOICES: usize = 2;
 /// One way of a branch, as far as the next block that has other ways in.
 struct Way {
     instructions: SmallVec<[Inst; 8]>,
+    /// The one store that it may make.
+    store: Option<Inst>,
     end: BlockCall,
 }
 
@@ -59,11 +61,18 @@ fn convert(
         .args(pool)
         .zip(other.end.args(pool))
         .map(|(one, other)| one.as_value().zip(other.as_value()));
-    let pairs: SmallVec<[_; 8]> = values.collect::<Option<_>>()?;
+    let mut pairs: SmallVec<[_; 8]> = values.collect::<Option<_>>()?;
+    match (taken.store, other.store) {
+        (Some(one), Some(other)) if destination(dfg, one)? == destination(dfg, other)? => {
+            pairs.push((dfg.inst_args(one)[0], dfg.inst_args(other)[0]))
+        }
+        (None, None) => {}
+        _ => return None,
+    }
     let choices = || pairs.iter().filter(|(one, other)| one != other);
     let instructions = || taken.instructions.iter().chain(&other.instructions);
     let operations = instructions()
-        .filter(|&&inst| dfg.insts[inst].opcode() != Opcode::Iconst)
+        .filter(|&&inst| !matches!(dfg.insts[inst].opcode(), Opcode::Iconst | Opcode::Uextend))
         .count();
     (operations <= MAX_OPERATIONS
         && choices().count() <= MAX_CHOICES
@@ -83,7 +92,12 @@ fn convert(
         }
         .into()
     });
-    let arguments: SmallVec<[BlockArg; 8]> = chosen.collect();
+    let mut arguments: SmallVec<[BlockArg; 8]> = chosen.collect();
+    if let Some(store) = taken.store {
+        function.dfg.inst_args_mut(store)[0] = arguments.pop()?.as_value()?;
+        function.layout.remove_inst(store);
+        function.layout.insert_inst(store, branch);
+    }
     function.replace(branch).jump(meeting, &arguments);
     Some(())
 }
@@ -96,6 +110,7 @@ fn follow(
 ) -> Option<Way> {
     let mut way = Way {
         instructions: SmallVec::new(),
+        store: None,
         end: start,
     };
     loop {
@@ -108,10 +123,30 @@ fn follow(
             match function.dfg.insts[inst] {
                 InstructionData::Jump { destination, .. } => way.end = destination,
                 data if is_harmless(data.opcode()) => way.instructions.push(inst),
+                InstructionData::Store { .. } if way.store.is_none() => way.store = Some(inst),
                 _ => return None,
             }
         }
     }
+}
+
+/// How and where a store writes, in terms that two stores can share.
+fn destination(dfg: &DataFlowGraph, store: Inst) -> Option<impl PartialEq + use<>> {
+    let InstructionData::Store {
+        opcode,
+        args: [value, address],
+        offset,
+        ..
+    } = dfg.insts[store]
+    else {
+        return None;
+    };
+    Some((
+        opcode,
+        dfg.value_type(value),
+        offset,
+        dfg.insts[dfg.value_def(address).inst()?],
+    ))
 }
 
 fn is_harmless(op: Opcode) -> bool {

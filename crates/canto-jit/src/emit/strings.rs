@@ -4,15 +4,18 @@ use super::exits::Leaving;
 use super::flow::Next;
 use super::ir::Area;
 use super::places::Place;
-use super::state::{Hold, NIL, Val};
+use super::state::{Fact, Hold, NIL};
 use super::{Emitted, Emitter};
 use crate::field::Ty;
 use crate::runtime::text;
 use canto_dis::Instruction;
-use canto_vm::Trap;
 use canto_vm::layout::{header, string};
+use canto_vm::{Trap, TypeRef};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
+
+/// A slice of at most this many characters is made inline.
+const SHORT: u32 = 16;
 
 impl Emitter<'_> {
     /// Nothing changes a string in place while it has a stable reference, for that makes two.
@@ -139,7 +142,47 @@ impl Emitter<'_> {
             self.output(instruction.dst, Ty::Pointer)?,
             self.input(instruction.dst, Ty::Pointer)?,
         );
-        let part = self.made_by(text::slice as _, &[whole, start, end]);
+        let (slow, done, full) = (
+            self.ir.block(),
+            self.ir.block(),
+            self.exit_block(Leaving::Interpret),
+        );
+        let (part, len) = (
+            self.ir.parameter(done, types::I32),
+            self.ir.at().ins().isub(end, start),
+        );
+        let (whole_len, capacity) = (
+            self.ir.load(Ty::Word, Area::Data, whole, string::LEN),
+            self.ir
+                .load(Ty::Word, Area::Data, whole, string::NARROW_CAPACITY),
+        );
+        let (short, zero) = (self.ir.word(SHORT), self.ir.word(0));
+        for (test, left, right) in [
+            (IntCC::UnsignedLessThan, start, end),
+            (IntCC::UnsignedLessThanOrEqual, end, whole_len),
+            (IntCC::UnsignedLessThanOrEqual, len, short),
+            (IntCC::NotEqual, capacity, zero),
+        ] {
+            let passes = self.ir.at().ins().icmp(test, left, right);
+            self.ir.require(passes, slow);
+        }
+        // Whatever follows the last character comes along, which is quicker than measuring.
+        let from = self.ir.at().ins().iadd(whole, start);
+        let copy = self.allocate(TypeRef::STRING, string::CHARS as u32 + SHORT, Some(full));
+        self.ir
+            .store(Ty::Word, Area::Data, short, copy, string::NARROW_CAPACITY);
+        self.ir.store(Ty::Word, Area::Data, len, copy, string::LEN);
+        for offset in (string::CHARS..).step_by(8).take(SHORT as usize / 8) {
+            let characters = self.ir.load(Ty::Big, Area::Data, from, offset);
+            self.ir.store(Ty::Big, Area::Data, characters, copy, offset);
+        }
+        self.state.facts.retain(|&fact| fact != Fact::NotNil(copy));
+        self.ir.jump(done, &[copy]);
+
+        self.ir.open(slow);
+        let copy = self.ir.ask_runtime(text::slice as _, &[whole, start, end]);
+        self.ir.branch(copy, (done, &[copy]), (full, &[]));
+        self.ir.open(done);
         self.put(place, Ty::Pointer, part)
     }
 
@@ -174,30 +217,52 @@ impl Emitter<'_> {
             self.value(operands[0], Ty::Pointer)?,
             self.value(operands[1], Ty::Pointer)?,
         );
-        let lengths = [(operands[0], left), (operands[1], right)].map(
-            |(val, string): (Val, Value)| match val {
-                NIL => self.ir.word(0),
-                _ => self.ir.load(Ty::Word, Area::Data, string, string::LEN),
-            },
-        );
+        let literals =
+            [instruction.src, instruction.effective_mid()].map(|operand| self.literal(operand));
         let condition = if operands.contains(&NIL) {
-            self.ir.at().ins().icmp(test, lengths[0], lengths[1])
+            let [left, right] =
+                [left, right].map(|string| self.ir.load(Ty::Word, Area::Data, string, string::LEN));
+            let [left, right] = [(operands[0], left), (operands[1], right)]
+                .map(|(val, len)| if val == NIL { self.ir.word(0) } else { len });
+            self.ir.at().ins().icmp(test, left, right)
         } else if matches!(test, IntCC::Equal | IntCC::NotEqual) {
-            let (alike, done) = (self.ir.block(), self.ir.block());
-            let (order, differs) = (
-                self.ir.parameter(done, types::I32),
-                self.ir.at().ins().isub(lengths[0], lengths[1]),
-            );
-            self.ir.branch(differs, (done, &[differs]), (alike, &[]));
-            self.ir.open(alike);
-            let compared = self.ir.ask_runtime(text::differ as _, &[left, right]);
-            self.ir.jump(done, &[compared]);
-            self.ir.open(done);
-            self.ir.compare(test, order, 0)
+            return self.branch_on_equality(instruction, test, [left, right], literals);
         } else {
             let order = self.ir.ask_runtime(text::compare as _, &[left, right]);
             self.ir.compare(test, order, 0)
         };
         self.fork(condition, instruction, [None, None])
+    }
+
+    fn branch_on_equality(
+        &mut self,
+        instruction: &Instruction,
+        test: IntCC,
+        strings: [Value; 2],
+        literals: [Option<Box<[u8]>>; 2],
+    ) -> Emitted<Next> {
+        let ways = self.ways_on(instruction)?;
+        let [(_, equal), (_, different)] = if test == IntCC::Equal {
+            ways
+        } else {
+            [ways[1], ways[0]]
+        };
+        match (&literals, strings) {
+            ([Some(literal), _], [_, object]) | ([_, Some(literal)], [object, _]) => {
+                let undecided = self.ir.cold_block();
+                self.require_literal(object, literal, different, undecided);
+                self.ir.jump(equal, &[]);
+                self.ir.open(undecided);
+            }
+            _ => {
+                let [left, right] =
+                    strings.map(|string| self.ir.load(Ty::Word, Area::Data, string, string::LEN));
+                let is_as_long = self.ir.at().ins().icmp(IntCC::Equal, left, right);
+                self.ir.require(is_as_long, different);
+            }
+        }
+        let differ = self.ir.ask_runtime(text::differ as _, &strings);
+        self.ir.branch(differ, (different, &[]), (equal, &[]));
+        self.follow_both(ways, [None, None])
     }
 }

@@ -6,7 +6,7 @@ use super::merge::Edge;
 use super::{Emitted, Emitter, Unsupported};
 use crate::analysis::{Arm, Switch};
 use crate::field::Ty;
-use crate::runtime::text;
+
 use canto_dis::{Instruction, Opcode, Pc};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, BlockCall, InstBuilder, JumpTableData, Value, types};
@@ -28,30 +28,13 @@ struct Way {
 impl Emitter<'_> {
     pub(super) fn switch(&mut self, instruction: &Instruction) -> Emitted<Next> {
         let module = self.body().function.module.clone();
-        let Switch { arms, otherwise } = self
-            .analyses
-            .image(&module)
-            .switch(instruction)
-            .ok_or(Unsupported)?;
-        let (value, bounds) = match instruction.op {
-            Opcode::Casel => (self.input(instruction.src, Ty::Big)?, i64::MIN..=i64::MAX),
-            Opcode::Casec => {
-                let (string, table) = (
-                    self.input(instruction.src, Ty::Pointer)?,
-                    self.place(instruction.dst, 0)?,
-                );
-                let table = self.address_of(table)?;
-                let table = self.value(table, Ty::Word)?;
-                (
-                    self.ir.ask_runtime(text::case as _, &[string, table]),
-                    i32::MIN.into()..=i32::MAX.into(),
-                )
-            }
-            _ => (
-                self.input(instruction.src, Ty::Word)?,
-                i32::MIN.into()..=i32::MAX.into(),
-            ),
+        let image = self.analyses.image(&module);
+        let Switch { arms, otherwise } = image.switch(instruction).ok_or(Unsupported)?;
+        let (ty, bounds) = match instruction.op {
+            Opcode::Casel => (Ty::Big, i64::MIN..=i64::MAX),
+            _ => (Ty::Word, i32::MIN.into()..=i32::MAX.into()),
         };
+        let mut value = self.input(instruction.src, ty)?;
 
         // All arms that have never run share one exit, after which the interpreter chooses again.
         let (unforeseen, members, range) = (
@@ -85,6 +68,17 @@ impl Emitter<'_> {
                 }
                 (_, block) => ways.push(Way { first, last, block }),
             }
+        }
+        if instruction.op == Opcode::Casec {
+            let labels = image.labels(instruction).map(|labels| {
+                labels
+                    .into_iter()
+                    .map(|(text, target)| (text, block_of(Some(target))))
+                    .collect()
+            });
+            value = self
+                .search_strings(instruction, value, labels, otherwise)
+                .inspect_err(|_| self.has_failed = true)?;
         }
         self.dispatch(value, &ways, bounds, otherwise);
 
