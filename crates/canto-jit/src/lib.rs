@@ -24,7 +24,7 @@ pub use tier::Jit;
 pub struct Options {
     /// Compiles every function when it is first entered, and waits for that.
     pub eager: bool,
-    /// Waits for hot code to be compiled, so that a run can be repeated exactly.
+    /// For tests: compiles code that has run a few times, and waits for that.
     pub synchronous: bool,
     /// Names native code in `/tmp/perf-PID.map`, for Linux's `perf`.
     pub perf_map: bool,

@@ -17,7 +17,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// How many offers, each after [`canto_vm::native::HEAT`] arrivals, make an entry worth compiling.
-const OFFERS_BEFORE_COMPILING: u32 = 3;
+/// A loop waits longer, since its function may be about to be compiled with it.
+const CALL_OFFERS: u32 = 6;
+const LOOP_OFFERS: u32 = 24;
+/// With one processor, the compiler's time is the program's.
+const ONE_PROCESSOR_FACTOR: u32 = 10;
 /// A unit that turns this many more offers down than it takes is compiled for what it is offered.
 const MAX_REFUSALS: u32 = 64;
 
@@ -50,6 +54,7 @@ pub struct Jit {
     stand_ins: RefCell<FxHashMap<CallSlot, CodeAddress>>,
     modules: RefCell<Arc<[Arc<Loaded>]>>,
     epoch: Cell<u32>,
+    has_spare_processor: OnceCell<bool>,
     /// The host memory that native code holds.
     footprint: Cell<usize>,
     pub(crate) runtime: Runtime,
@@ -64,6 +69,7 @@ impl Jit {
             stand_ins: RefCell::default(),
             modules: RefCell::default(),
             epoch: Cell::new(0),
+            has_spare_processor: OnceCell::new(),
             footprint: Cell::new(0),
             runtime: Runtime::default(),
         })
@@ -85,12 +91,27 @@ impl Jit {
                 .get()
                 .into_iter()
                 .for_each(|worker| worker.remind(point));
-        } else if entry.attempts == 0
-            && (self.options.eager || entry.offers >= OFFERS_BEFORE_COMPILING)
-        {
+        } else if entry.attempts == 0 && self.is_hot(entry.offers, point.arrival) {
             observe(vm, point, entry);
             self.request(vm, point, entry);
         }
+    }
+
+    fn is_hot(&self, offers: u32, arrival: Arrival) -> bool {
+        let enough = if arrival == Arrival::Call {
+            CALL_OFFERS
+        } else {
+            LOOP_OFFERS
+        };
+        let has_spare_processor = || {
+            *self.has_spare_processor.get_or_init(|| {
+                std::thread::available_parallelism().is_ok_and(|count| count.get() > 1)
+            })
+        };
+        self.options.eager
+            || (self.options.synchronous && offers > 2)
+            || (offers >= enough
+                && (has_spare_processor() || offers >= enough * ONE_PROCESSOR_FACTOR))
     }
 
     fn request(&self, vm: &Vm, point: EntryPoint, entry: &mut Entry) {

@@ -79,7 +79,10 @@ impl Image {
                 DataValue::Reals(reals) => {
                     image.put(at, reals.iter().map(|real| real.to_le_bytes()))
                 }
-                DataValue::String(_) | DataValue::Array { .. } => image.objects.insert(at..at + 4),
+                DataValue::String(_) | DataValue::Array { .. } => {
+                    image.objects.insert(at..at + 4);
+                    image.literals.remove(&at);
+                }
             }
         }
         for instruction in &module.code {

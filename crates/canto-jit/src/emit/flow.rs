@@ -156,6 +156,10 @@ impl Emitter<'_> {
         } else if body.range.contains(&target) {
             self.leave(Leaving::Unforeseen);
         } else {
+            // The interpreter makes a jump to an outer loop again, and so finds that loop hot.
+            if target < *body.range.start() {
+                body.pc = from;
+            }
             self.leave(Leaving::Interpret);
         }
         self.body_mut().pc = from;
@@ -189,11 +193,12 @@ impl Emitter<'_> {
         };
         (body.profile.members.contains(&pc) && !body.profile.loops.contains_key(&pc))
             .then_some(())?;
-        if is_taken {
-            instruction.target()
+        let next = if is_taken {
+            instruction.target()?
         } else {
-            Some(Pc(pc.0 + 1))
-        }
+            Pc(pc.0 + 1)
+        };
+        body.range.contains(&next).then_some(next)
     }
 
     pub(super) fn block_for(&mut self, target: Pc) -> Block {

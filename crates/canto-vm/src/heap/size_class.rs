@@ -1,4 +1,7 @@
-//! The sizes that blocks come in: steps of 8 up to 128 bytes, then four steps to a doubling.
+//! The sizes that blocks come in: steps of 8 up to 160 bytes, then four steps to a doubling.
+//!
+//! The larger ones are a little more than a round number. An array of a round size then fits with
+//! its header, and the starts of neighbours do not all fall in the same few sets of the cache.
 
 use crate::memory::{Addr, map};
 
@@ -6,9 +9,11 @@ use crate::memory::{Addr, map};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SizeClass(pub(crate) u8);
 
-const FINE_LIMIT: u32 = 128;
+const EXTRA: u32 = 32;
+const FIRST_DOUBLING: u32 = 7;
+const FINE_LIMIT: u32 = (1 << FIRST_DOUBLING) + EXTRA;
 const FINE_CLASSES: u32 = FINE_LIMIT / 8;
-const SMALL_LIMIT: u32 = 16 << 10;
+const SMALL_LIMIT: u32 = (16 << 10) + EXTRA;
 
 impl SizeClass {
     /// A block that has a run of pages to itself.
@@ -23,9 +28,9 @@ impl SizeClass {
         } else if size <= FINE_LIMIT {
             Self(size.div_ceil(8) as u8)
         } else if size <= SMALL_LIMIT {
-            let doubling = (size - 1).ilog2();
-            let step = ((size - 1) >> (doubling - 2)) & 3;
-            Self((FINE_CLASSES + (doubling - FINE_LIMIT.ilog2()) * 4 + step + 1) as u8)
+            let doubling = (size - EXTRA - 1).ilog2();
+            let step = ((size - EXTRA - 1) >> (doubling - 2)) & 3;
+            Self((FINE_CLASSES + (doubling - FIRST_DOUBLING) * 4 + step + 1) as u8)
         } else {
             Self::LARGE
         }
@@ -35,7 +40,9 @@ impl SizeClass {
     pub(crate) fn block_size(self) -> u32 {
         match u32::from(self.0).checked_sub(FINE_CLASSES + 1) {
             None => u32::from(self.0) * 8,
-            Some(coarse) => (5 + coarse % 4).wrapping_shl(5 + coarse / 4),
+            Some(coarse) => (5 + coarse % 4)
+                .wrapping_shl(5 + coarse / 4)
+                .wrapping_add(EXTRA),
         }
     }
 
