@@ -13,6 +13,9 @@ pub const MAX_INCLUDES: usize = 10_000;
 /// How many parts a type may have when it is written out, counting an adt as one.
 pub const MAX_TYPE_PARTS: usize = 1 << 16;
 
+/// How many type parameters an adt or a function may have.
+pub const MAX_TYPE_PARAMETERS: usize = 64;
+
 /// How many different types one compilation may make.
 pub const MAX_TYPES: usize = 1 << 20;
 

@@ -26,6 +26,10 @@ fn literal(literal: Literal, span: Span) -> Expr {
 
 impl<'a> Checker<'a, '_> {
     pub fn value(&mut self, ast: &ast::Expr<'a>) -> Checked<Expr> {
+        self.counted(ast, Self::any_value)
+    }
+
+    fn any_value(&mut self, ast: &ast::Expr<'a>) -> Checked<Expr> {
         use ast::ExprKind::*;
         let span = ast.span;
         match ast.kind {

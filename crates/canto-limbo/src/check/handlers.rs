@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 
 use canto_source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::arms::Labels;
 use super::explain::count;
@@ -35,6 +36,7 @@ enum Match {
 struct Patterns {
     labels: Labels,
     table: Vec<Pattern>,
+    declared: FxHashSet<DeclId>,
 }
 
 impl<'a> Checker<'a, '_> {
@@ -326,19 +328,22 @@ impl<'a> Checker<'a, '_> {
                 (self.decl_mut(decl).kind, self.decl_mut(decl).ty) = (kind, Lazy::Known(ty));
             }
             let matches = matches.unwrap_or_default();
-            let is_caught =
-                |id| matches.contains(&Match::Anything) || matches.contains(&Match::Declared(id));
-            let mut caught: Vec<DeclId> = escaping
-                .extract_if(.., |&mut (id, _)| is_caught(id))
-                .map(|(id, _)| id)
+            let mut caught: Vec<DeclId> = matches
+                .iter()
+                .filter_map(|each| match *each {
+                    Match::Declared(id) => Some(id),
+                    _ => None,
+                })
                 .collect();
-            caught.extend(matches.iter().filter_map(|each| {
-                if let Match::Declared(id) = each {
-                    Some(id)
-                } else {
-                    None
-                }
-            }));
+            patterns.declared.extend(&caught);
+            if matches.contains(&Match::Anything) {
+                caught.extend(
+                    escaping
+                        .drain(..)
+                        .map(|(id, _)| id)
+                        .filter(|id| !patterns.declared.contains(id)),
+                );
+            }
             let outer = self.body.handling.replace(Handling { variable, caught });
             let body = self.arm(arms, arm);
             self.body.handling = outer;
@@ -365,14 +370,17 @@ impl<'a> Checker<'a, '_> {
             let mut patterns = Patterns {
                 labels: Labels::new("label"),
                 table: Vec::new(),
+                declared: FxHashSet::default(),
             };
             let (target, arms) = checker.with_target(None, false, |checker| {
                 checker.handler_arms(arms, name, variable, &mut patterns, &mut escaping)
             });
+            escaping.retain(|(id, _)| !patterns.declared.contains(id));
             checker.body.raised.append(&mut escaping);
             let Patterns {
                 labels,
                 table: mut patterns,
+                ..
             } = patterns;
             patterns.sort_by_cached_key(|Pattern { text, declared, .. }| {
                 (

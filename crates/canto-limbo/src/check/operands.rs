@@ -46,6 +46,10 @@ fn function(callee: Callee, ty: TypeId) -> Operand {
 
 impl<'a> Checker<'a, '_> {
     pub fn operand(&mut self, ast: &ast::Expr<'a>) -> Checked<Operand> {
+        self.counted(ast, Self::any_operand)
+    }
+
+    fn any_operand(&mut self, ast: &ast::Expr<'a>) -> Checked<Operand> {
         match ast.kind {
             ast::ExprKind::Name(name) => self.name_operand(Ident {
                 name,

@@ -32,6 +32,20 @@ impl<'a> Checker<'a, '_> {
         result
     }
 
+    /// Checks an expression. One within a type can lead to further types, so its levels count with theirs.
+    #[inline(always)]
+    pub fn counted<T>(
+        &mut self,
+        ast: &ast::Expr<'a>,
+        check: impl FnOnce(&mut Self, &ast::Expr<'a>) -> Checked<T>,
+    ) -> Checked<T> {
+        if self.agenda.depth == 0 {
+            check(self, ast)
+        } else {
+            self.nested(ast.span, |checker| check(checker, ast))
+        }
+    }
+
     /// The type of a declaration, or the type that it declares.
     pub fn type_of(&mut self, id: DeclId) -> Checked<TypeId> {
         let (lazy, span, scope) = (self.decl(id).ty, self.decl(id).span, self.decl(id).scope);

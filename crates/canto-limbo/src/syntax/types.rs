@@ -6,6 +6,7 @@ use super::ast::{Argument, Generics, Group, Ident, Signature, Type, TypeKind};
 use super::declarations::Place;
 use super::parser::{Parsed, Parser, Pending};
 use super::token::Kind;
+use crate::limits::MAX_TYPE_PARAMETERS;
 use crate::types::TypeId;
 
 pub const PARENS: [Kind; 2] = [Kind::OpenParen, Kind::CloseParen];
@@ -123,11 +124,16 @@ impl<'a> Parser<'a, '_> {
 
     /// `[T, U]`, or nothing.
     pub fn type_parameters(&mut self) -> Parsed<&'a [Ident]> {
-        if self.peek() == Kind::OpenBracket {
-            self.bracketed(BRACKETS, Self::ident)
-        } else {
-            Ok(&[])
+        if self.peek() != Kind::OpenBracket {
+            return Ok(&[]);
         }
+        let names = self.bracketed(BRACKETS, Self::ident)?;
+        let Some(surplus) = names.get(MAX_TYPE_PARAMETERS) else {
+            return Ok(names);
+        };
+        let message =
+            format!("there are more type parameters than the limit of {MAX_TYPE_PARAMETERS}");
+        Err(self.fail(Diagnostic::error(surplus.span, message)))
     }
 
     /// `for { T => ... }`, or nothing.

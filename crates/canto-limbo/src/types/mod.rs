@@ -201,6 +201,8 @@ pub struct Types {
     pub fixed_names: FxHashMap<TypeId, Name>,
     built: RefCell<Built>,
     records: RefCell<FxHashMap<TypeId, Rc<Record>>>,
+    /// Pairs of types whose equality took work to decide.
+    compared: RefCell<FxHashMap<(TypeId, TypeId), bool>>,
 }
 
 impl Types {
@@ -213,6 +215,7 @@ impl Types {
             fixed_names: FxHashMap::default(),
             built: RefCell::default(),
             records: RefCell::default(),
+            compared: RefCell::default(),
         };
         use Type::*;
         // In the order of the constants of `TypeId`.

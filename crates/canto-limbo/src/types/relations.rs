@@ -3,7 +3,7 @@
 //! Equality is structural and types can be recursive, so it works through a list of pairs
 //! that are assumed equal until one is shown not to be. It never recurses on the host stack.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{AdtId, Field, FunctionType, ModuleId, ParameterId, Type, TypeId, TypeList, Types};
 
@@ -13,7 +13,7 @@ pub type Bindings = Vec<(ParameterId, TypeId)>;
 /// A comparison in progress.
 struct Equation<'a> {
     types: &'a Types,
-    assumed: FxHashSet<(TypeId, TypeId)>,
+
     pending: Vec<(TypeId, TypeId)>,
 }
 
@@ -107,19 +107,38 @@ impl Types {
         if left == right {
             return true;
         }
+        if let Some(&known) = self.compared.borrow().get(&(left, right)) {
+            return known;
+        }
         let mut equation = Equation {
             types: self,
-            assumed: FxHashSet::default(),
             pending: Vec::new(),
         };
         if !equation.step(left, right) {
             return false;
         }
-        while let Some((a, b)) = equation.pending.pop() {
-            if a != b && equation.assumed.insert((a, b)) && !equation.step(a, b) {
+        // Each pair that is assumed equal, with the one that depends on it.
+        let mut assumed = FxHashMap::from_iter([((left, right), None)]);
+        let mut causes = vec![(left, right); equation.pending.len()];
+        let mut compared = self.compared.borrow_mut();
+        while let Some((pair, cause)) = equation.pending.pop().zip(causes.pop()) {
+            let known = compared.get(&pair).copied();
+            if pair.0 == pair.1 || known == Some(true) || assumed.contains_key(&pair) {
+                continue;
+            }
+            if known == Some(false) || !equation.step(pair.0, pair.1) {
+                let dependents = std::iter::successors(Some(cause), |pair| assumed[pair]);
+                compared.extend(
+                    dependents
+                        .filter(|pair| matches!(self.get(pair.0), Type::Adt(..) | Type::Module(_)))
+                        .map(|pair| (pair, false)),
+                );
                 return false;
             }
+            assumed.insert(pair, Some(cause));
+            causes.resize(equation.pending.len(), pair);
         }
+        compared.insert((left, right), true);
         true
     }
 

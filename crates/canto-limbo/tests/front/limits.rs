@@ -116,6 +116,20 @@ fn types_and_constants_cannot_grow_without_end() {
             "limit of 256 levels",
         ),
         (
+            chain(
+                "x0: type int;",
+                &format!("NEW: type fixed({}real OLD 1);", "- ".repeat(200)),
+                200,
+            ),
+            "y: x200;".into(),
+            "limit of 256 levels",
+        ),
+        (
+            format!("f[{}Z]() {{}}", numbered(64, |n| format!("P{n}, "))),
+            String::new(),
+            "limit of 64",
+        ),
+        (
             chain("x0: adt { };", "NEW: adt { a: OLD; };", 5000),
             "y: x5000;".into(),
             "limit of 256 levels",
