@@ -1,5 +1,6 @@
 //! Inferno's shell, libraries, commands and compiler, rebuilt by canto in a copy of the tree.
 
+use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -11,35 +12,39 @@ use crate::inferno::{EmuMode, Inferno};
 use crate::process::Job;
 use crate::workspace::files_under;
 
-/// Every this many files of `appl/` are compiled by the rebuilt compiler in every way; the rest in one.
-const SAMPLE: usize = 12;
+/// How many files one process compiles.
+const BATCH: usize = 40;
 
 pub fn run(context: &Context) -> Result<()> {
     let directories = [tempfile::tempdir()?, tempfile::tempdir()?];
-    let [shipped, rebuilt] = [0, 1].map(|side| context.inferno.copy_to(directories[side].path()));
-    let (shipped, rebuilt) = (shipped?, rebuilt?);
-    rebuild(context, &rebuilt.root)?;
-    compare_compilers(context, &shipped, &rebuilt).and(compare_shells(&shipped, &rebuilt))
+    let [theirs, ours] = [0, 1].map(|side| context.inferno.copy_to(directories[side].path()));
+    let (theirs, ours) = (theirs?, ours?);
+    rebuild(&context.limbo(), &ours.root)?;
+    let compilers = compare_compilers(context, &theirs, &ours);
+    // Some shipped modules are older than their sources.
+    rebuild(&context.inferno.limbo()?, &theirs.root)?;
+    compilers.and(compare_shells(&theirs, &ours))
 }
 
 /// Replaces each shipped module whose source is still in the tree.
-fn rebuild(context: &Context, root: &Path) -> Result<()> {
+fn rebuild(compiler: &Job, root: &Path) -> Result<()> {
     let (files, mut count) = (files_under(&root.join("dis"), "dis")?, 0);
+    let output = root.join("rebuilt.dis");
     for file in &files {
         let named = Module::read(&fs::read(file)?)
             .ok()
             .and_then(|module| module.source);
         let source = named.and_then(|path| Some(root.join(&path[path.find("appl/")?..])));
-        if let Some(source) = source.filter(|source| source.exists()) {
-            count += usize::from(corpus::compile(&context.limbo(), &source, file)?.is_some());
+        if let Some(source) = source.filter(|source| source.exists())
+            && corpus::compile(compiler, &source, &output)?.is_some()
+        {
+            fs::write(file, fs::read(&output)?)?;
+            fs::remove_file(&output)?;
+            count += 1;
         }
     }
-    // The shipped tree has no symbol files, and a listing would show them.
-    files_under(&root.join("dis"), "sbl")?
-        .iter()
-        .try_for_each(fs::remove_file)?;
     println!(
-        "canto rebuilds {count} of the {} shipped modules; the others have no source that compiles.",
+        "`{compiler}` rebuilds {count} of the {} shipped modules.",
         files.len()
     );
     Ok(())
@@ -49,67 +54,90 @@ fn compare_compilers(context: &Context, shipped: &Inferno, rebuilt: &Inferno) ->
     let sources = files_under(&shipped.root.join("appl"), "b")?;
     let inside = |source: &PathBuf| Ok(Path::new("/").join(source.strip_prefix(&shipped.root)?));
     let sources: Vec<PathBuf> = sources.iter().map(inside).collect::<Result<_>>()?;
-    let machines = [
-        ("emu -c1", rebuilt.emu(EmuMode::Compile)?, 1),
-        ("emu -c0", rebuilt.emu(EmuMode::Interpret)?, SAMPLE),
+    // On `emu` the shipped compiler writes memory that it never set into symbol files.
+    let machines: [(_, _, &[&str]); 3] = [
         (
-            "canto",
-            context.canto.job("run").arg("--root").arg(&rebuilt.root),
-            SAMPLE,
+            "files give the same .dis and .sbl from the rebuilt and the shipped compiler, on canto",
+            None,
+            &["dis", "sbl"],
+        ),
+        (
+            "give the same .dis on emu -c0",
+            Some(EmuMode::Interpret),
+            &["dis"],
+        ),
+        (
+            "give the same .dis on emu -c1",
+            Some(EmuMode::Compile),
+            &["dis"],
         ),
     ];
-    let mut tally =
-        Tally::new("runs of the rebuilt compiler write the same bytes as the shipped one");
-    for (number, source) in sources.iter().enumerate() {
-        let Some(expected) = compiled(shipped.emu(EmuMode::Compile)?, &shipped.root, source)?
-        else {
-            continue;
-        };
-        for (name, machine, _) in machines.iter().filter(|(.., step)| number % step == 0) {
-            let written = compiled(machine.clone(), &rebuilt.root, source)?;
-            let outcome = written.context("it is refused").and_then(|written| {
-                ensure!(written == expected, "the bytes differ");
-                Ok(())
+    let mut outcome = Ok(());
+    for (claim, mode, extensions) in machines {
+        let mut tally = Tally::new(claim);
+        for batch in sources.chunks(BATCH) {
+            let [expected, written] = [shipped, rebuilt].map(|tree| {
+                let on_canto = || Ok(context.canto.job("run").arg("--root").arg(&tree.root));
+                compiled(
+                    mode.map_or_else(on_canto, |mode| tree.emu(mode))?,
+                    &tree.root,
+                    batch,
+                    extensions,
+                )
             });
-            tally.record(format_args!("{} on {name}", source.display()), outcome);
+            for ((source, expected), written) in batch.iter().zip(expected?).zip(written?) {
+                if expected.is_some() || written.is_some() {
+                    let same = (expected == written).then_some(());
+                    tally.record(source.display(), same.context("the bytes differ"));
+                }
+            }
         }
+        outcome = outcome.and(tally.finish());
     }
-    tally.finish()
+    outcome
 }
 
-/// The module and the symbols that the tree's `/dis/limbo.dis` writes.
-fn compiled(machine: Job, root: &Path, source: &Path) -> Result<Option<[Vec<u8>; 2]>> {
-    let script = format!(
-        "limbo -g -o /out.dis {}; echo halt >/dev/sysctl",
-        source.display()
-    );
-    machine
+/// What the tree's `/dis/limbo.dis` writes for each source, if it accepts it.
+fn compiled(
+    machine: Job,
+    root: &Path,
+    sources: &[PathBuf],
+    extensions: &[&str],
+) -> Result<Vec<Option<Vec<Vec<u8>>>>> {
+    let directory = root.join("out");
+    fs::create_dir(&directory)?;
+    let mut script = String::new();
+    for (number, source) in sources.iter().enumerate() {
+        writeln!(script, "limbo -g -o /out/{number}.dis {}", source.display())?;
+    }
+    script += "echo halt >/dev/sysctl";
+    let outcome = machine
         .args(["/dis/sh.dis", "-c", &script])
-        .time_limit(120)
+        .time_limit(600)
         .run()?;
-    let [object, symbols] = ["out.dis", "out.sbl"].map(|name| {
-        let contents = fs::read(root.join(name));
-        fs::remove_file(root.join(name)).and(contents).ok()
-    });
-    Ok(object.zip(symbols).map(Into::into))
+    ensure!(!outcome.timed_out, "the compiler does not end");
+    let outputs = |number| {
+        let read = |extension| fs::read(directory.join(format!("{number}.{extension}"))).ok();
+        extensions.iter().map(read).collect()
+    };
+    let outputs = (0..sources.len()).map(outputs).collect();
+    fs::remove_dir_all(directory)?;
+    Ok(outputs)
 }
 
-fn compare_shells(shipped: &Inferno, rebuilt: &Inferno) -> Result<()> {
-    let mut tally = Tally::new("command lines do the same on emu with the rebuilt tree");
-    for line in shell::plain_lines() {
-        let [theirs, ours] = [shipped, rebuilt].map(|tree| -> Result<String> {
+fn compare_shells(theirs: &Inferno, ours: &Inferno) -> Result<()> {
+    let mut tally =
+        Tally::new("command lines print the same on emu, whichever compiler rebuilt the tree");
+    // The lines that look into a module would show the difference that there should be.
+    for line in shell::plain_lines().filter(|line| !line.contains(" /dis/")) {
+        let [theirs, ours] = [theirs, ours].map(|tree| -> Result<String> {
             let scratch = tree.scratch()?;
             let output = shell::output_of(tree.emu(EmuMode::Interpret)?, &scratch, line)?;
             Ok(output.replace(&*scratch.inside().to_string_lossy(), "(scratch)"))
         });
         let (theirs, ours) = (theirs?, ours?);
-        let outcome = (ours == theirs).then_some(());
-        tally.record(
-            line,
-            outcome.with_context(|| {
-                format!("\n    rebuilt: {ours:.300?}\n    shipped: {theirs:.300?}")
-            }),
-        );
+        let explain = || format!("\n    canto's:   {ours:.300?}\n    Inferno's: {theirs:.300?}");
+        tally.record(line, (ours == theirs).then_some(()).with_context(explain));
     }
     tally.finish()
 }

@@ -75,6 +75,7 @@ impl Sources<'_> {
         include_dirs.extend(self.namespace.map(|_| INTERFACES.to_owned()));
         let options = Options {
             include_dirs,
+            inline: true,
             ..Options::default()
         };
         let inputs = Inputs::from([(path.to_owned(), Some(text))]);

@@ -1,5 +1,6 @@
 //! Tests of the installed commands and the embedding API, in one binary to save links.
 
+mod compiler;
 mod conformance;
 mod distribution;
 mod embedding;

@@ -127,6 +127,19 @@ wide()
 	}
 }
 
+folding(x, y: int, zero: real)
+{
+	infinite := 1.0 / zero;
+	sys->print("folding: %d %g %g\n", (x < y) != 33, infinite - infinite, zero / zero);
+}
+
+tenths(n: int)
+{
+	Tenths: type fixed(0.1);
+	t := Tenths(n);
+	sys->print("tenths: %.1f %.1f %.1f\n", real t, real -t, real (Tenths(2.6) / t));
+}
+
 pair := (1, 1);
 
 shifted(): (int, int)
@@ -154,5 +167,7 @@ init(nil: ref Draw->Context, nil: list of string)
 	zero := 0.0;
 	unordered(zero / zero, 1.0);
 	wide();
+	folding(1, 2, zero);
+	tenths(2);
 	inplace();
 }
