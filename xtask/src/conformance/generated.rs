@@ -69,7 +69,7 @@ fn outputs(context: &Context, compiler: Job, scratch: &Scratch) -> Result<[Vec<u
     let run = context
         .canto
         .job("run")
-        .args(random::MODES[0])
+        .args(["--engine", "interp", "--audit"])
         .arg(OBJECT_FILE);
     let outcome = run.current_dir(scratch.host()).succeed()?;
     let finishes = outcome
