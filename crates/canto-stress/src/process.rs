@@ -114,16 +114,12 @@ impl Job {
         self
     }
 
-    /// Runs the job; an error means that it could not be started.
-    pub fn run(&self) -> Result<Outcome> {
-        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    fn command(&self) -> Result<Command> {
         let mut command = Command::new(&self.program);
         command
             .args(&self.arguments)
             .envs(self.environment.iter().cloned())
-            .stdin(Stdio::null())
-            .stdout(stdout.try_clone()?)
-            .stderr(stderr.try_clone()?);
+            .stdin(Stdio::null());
         if let Some(file) = &self.input {
             command.stdin(File::open(file).with_context(|| file.display().to_string())?);
         }
@@ -133,6 +129,16 @@ impl Job {
         if let Some(directory) = &self.directory {
             command.current_dir(directory);
         }
+        Ok(command)
+    }
+
+    /// Runs the job; an error means that it could not be started.
+    pub fn run(&self) -> Result<Outcome> {
+        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut command = self.command()?;
+        command
+            .stdout(stdout.try_clone()?)
+            .stderr(stderr.try_clone()?);
 
         let started = Instant::now();
         let child = command
@@ -163,9 +169,7 @@ impl Job {
 
     /// Starts the job in the background, with its output discarded.
     pub fn start(&self) -> Result<Child> {
-        Command::new(&self.program)
-            .args(&self.arguments)
-            .stdin(Stdio::null())
+        self.command()?
             .stdout(Stdio::null())
             .spawn()
             .with_context(|| format!("cannot start `{self}`"))

@@ -42,22 +42,13 @@ const BIGS: [i64; 8] = [
     i64::MAX,
     -i64::MAX,
 ];
-const REALS: [&str; 14] = [
-    "0.5",
-    "-0.5",
-    "1.0",
-    "2.0",
-    "2.5",
-    "-2.5",
-    "3.7",
-    "0.1",
-    "-7.25",
-    "1e-9",
-    "255.5",
-    "2147483647.5",
-    "1e19",
-    "1e300",
+/// Small enough for a fixed-point type.
+const EXACT_REALS: [&str; 9] = [
+    "0.5", "-0.5", "1.0", "2.0", "2.5", "-2.5", "3.75", "-7.25", "255.5",
 ];
+const LARGE_REALS: [&str; 2] = ["2147483647.5", "4294967296.0"];
+/// Some builds of Inferno's compiler round these wrongly, so no portable program has them.
+const INEXACT_REALS: [&str; 5] = ["3.7", "0.1", "1e-9", "1e19", "1e300"];
 const STRINGS: [&str; 14] = [
     "",
     "a",
@@ -211,9 +202,13 @@ impl Generator<'_> {
             Kind::Int => format!("(int {})", self.int_constant()),
             Kind::Big if self.rng.bool() => format!("(big {})", self.int_constant()),
             Kind::Big => format!("(big {})", self.pick(&BIGS)),
-            Kind::Real => format!("({})", self.pick(&REALS)),
+            Kind::Real if !self.portable && self.one_in(3) => {
+                format!("({})", self.pick(&INEXACT_REALS))
+            }
+            Kind::Real if self.one_in(8) => format!("({})", self.pick(&LARGE_REALS)),
+            Kind::Real => format!("({})", self.pick(&EXACT_REALS)),
             Kind::String => format!("\"{}\"", self.pick(&STRINGS)),
-            Kind::Fixed(name) => format!("{name}({})", self.pick(&REALS[..11])),
+            Kind::Fixed(name) => format!("{name}({})", self.pick(&EXACT_REALS)),
             Kind::Operation => format!("operation({})", self.rng.u32(..4)),
             Kind::File => "file()".into(),
             Kind::Adt(fields) => format!("{}({})", types.name(ty), members(self, fields)),

@@ -110,6 +110,8 @@ impl Generator<'_> {
         }
         self.line("implement Random;\ninclude \"sys.m\";\ninclude \"draw.m\";");
         self.interface();
+        let cent = if self.portable { 1.0 / 128.0 } else { 0.01 };
+        self.line(format!("Cents: type fixed({cent});"));
         self.text += SUPPORT;
         self.text += &self.types.declarations();
         self.globals();

@@ -1,5 +1,4 @@
 Sixteenths: type fixed(0.0625);
-Cents: type fixed(0.01);
 Operation: type ref fn(n: int, s: string): int;
 Trouble: exception(int, string);
 Ring: adt { value: int; next: cyclic ref Ring; };

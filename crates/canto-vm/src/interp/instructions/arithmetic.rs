@@ -51,7 +51,7 @@ instructions! { x;
 
     Addf [FFF MFF PFF FDP] => x.rounding(Opcode::Addf, |x| x.binary(|m: f64, s: f64| m + s)),
     Subf [FFF PFF FDP] => x.rounding(Opcode::Subf, |x| x.binary(|m: f64, s: f64| m - s)),
-    Mulf [FFF MFF PFF] => x.rounding(Opcode::Mulf, |x| x.binary(|m: f64, s: f64| m * s)),
+    Mulf [FFF MFF PFF FMF] => x.rounding(Opcode::Mulf, |x| x.binary(|m: f64, s: f64| m * s)),
     Divf [FFF] => x.rounding(Opcode::Divf, |x| x.binary(|m: f64, s: f64| m / s)),
     Expf [] => x.rounding(Opcode::Expf, |x| x.binary(arith::real_power)),
     Negf [] => x.unary(|s: f64| -s),

@@ -27,7 +27,7 @@ instructions! { x;
     Bgeb [] => x.branch(|s: u8, m| s >= m),
 
     Beql [MFx] => x.branch(|s: i64, m| s == m),
-    Bnel [MFx] => x.branch(|s: i64, m| s != m),
+    Bnel [MFx FMx] => x.branch(|s: i64, m| s != m),
     Bltl [] => x.branch(|s: i64, m| s < m),
     Blel [] => x.branch(|s: i64, m| s <= m),
     Bgtl [] => x.branch(|s: i64, m| s > m),
@@ -36,7 +36,7 @@ instructions! { x;
     Beqf [] => x.branch(|s: f64, m| s == m),
     Bnef [] => x.branch(|s: f64, m| s != m),
     Bltf [] => x.branch(|s: f64, m| s < m),
-    Blef [] => x.branch(|s: f64, m| s <= m),
+    Blef [FMx] => x.branch(|s: f64, m| s <= m),
     Bgtf [FMx] => x.branch(|s: f64, m| s > m),
     Bgef [] => x.branch(|s: f64, m| s >= m),
 

@@ -26,7 +26,7 @@ instructions! { x;
     Load [] => Ok(Flow::Leave(Event::System(Opcode::Load))),
 
     Frame [xxF] => { let ty = x.ty(SRC); x.frame(ty, handle::<(FrameSlowly<ANY>, ())>) },
-    Mframe [FIF MIF] => {
+    Mframe [FIF MIF PFF] => {
         let slowly: Handler = handle::<(MframeSlowly<ANY>, ())>;
         let id = import_at(&x.vm.heap, x.get(SRC)?, x.get(MID)?);
         match id.and_then(|id| x.vm.programs.targets.get(id)).map(|target| target.frame) {
@@ -39,7 +39,7 @@ instructions! { x;
         x.vm.heap.link_call(x.fp, callee, x.data().0);
         Ok(Flow::Call { callee, start: CodeIndex(x.op.values[DST]) })
     },
-    Mcall [FIF FIM] => x.call_module(),
+    Mcall [FIF FIM FFP] => x.call_module(),
     Ret [] => Ok(match x.vm.heap.try_pop_frame(x.fp) {
         Some((caller, dead)) => Flow::Return { caller, dead },
         None => Flow::Instead(handle::<(RetSlowly<ANY>, ())>),

@@ -11,7 +11,7 @@ instructions! { x;
     Movm [FIF PIF FIP PIP] => { let from = x.addr(SRC)?; x.copy_block(from) },
     Movmp [PxF FxP] => { let from = x.addr(SRC)?; x.copy_value(from) },
     New [xxF] => x.new_record(),
-    Newz [] => x.new_record(),
+    Newz [xxF] => x.new_record(),
     Tcmp [] => compare_types(&x.vm.heap, x.get(SRC)?, x.get(DST)?),
 
     Newa [] => x.new_array(),
@@ -20,7 +20,7 @@ instructions! { x;
     Indb [FFF PFF MFF PFP] => x.index(|_, _| 1),
     Indw [FFF PFF MFF FFP] => x.index(|_, _| 4),
     Indl [FFF PFF] => x.index(|_, _| 8),
-    Indf [] => x.index(|_, _| 8),
+    Indf [FFF PFF] => x.index(|_, _| 8),
     Indx [FFF PFF] => x.index(Heap::stride),
     Slicea [] => x.slice(Heap::slice_array),
     Slicela [] => {
