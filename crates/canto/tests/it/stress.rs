@@ -1,13 +1,14 @@
 //! Every opcode, and short runs of what `cargo xtask random` and `cargo xtask fuzz` do at length.
 
 use std::fs;
+use std::process::Command;
 
 use canto_stress::fuzz::{self, Corpus, Target};
 use canto_stress::opcodes::{Machine, cases, module_with_prelude};
 use canto_stress::random::generate;
 use canto_stress::{MODES, Subject};
 
-use crate::harness::for_each_case;
+use crate::harness::{for_each_case, run, test_data};
 
 fn subject() -> Subject {
     Subject::new(env!("CARGO_BIN_EXE_canto"))
@@ -76,4 +77,13 @@ fn damaged_inputs_crash_nothing() {
                 .unwrap_or_else(|error| panic!("{target:?}, seed {seed}: {error:#}"));
         }
     }
+}
+
+#[test]
+fn a_host_that_will_not_reserve_the_address_space_is_named() {
+    let script = r#"ulimit -v 1000000 && exec "$0" run "$1""#;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_canto")]);
+    let finished = run(shell.arg(test_data("../../../examples/hello.b")), b"");
+    finished.assert_failure(1, "of address space for the program's memory");
 }
