@@ -42,7 +42,8 @@ pub fn run(bench: &Bench) -> Result<()> {
 fn prose_with_names(gap: usize) -> Result<String> {
     let mut manual = String::new();
     for page in files_under(&workspace::root().join("docs"), "md")? {
-        manual += &fs::read_to_string(page)?;
+        // The substitutions are a true swap only on a text without their spare name.
+        manual += &fs::read_to_string(page)?.replace("abc99", "");
     }
     let words: Vec<_> = manual.split_inclusive(' ').collect();
     let names = ["burrows ", "gnelson "].into_iter().cycle();
