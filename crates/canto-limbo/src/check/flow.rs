@@ -88,10 +88,13 @@ impl Flow<'_> {
         state?;
         for statement in statements {
             if state.is_none() {
-                // A `break` or `return` after a jump is harmless, and often there for another compiler.
+                // One jump after another is harmless, and often there for another compiler.
                 let is_idle = matches!(
                     statement.kind,
-                    StmtKind::Break(_) | StmtKind::Return(_) | StmtKind::Declare(_)
+                    StmtKind::Break(_)
+                        | StmtKind::Return(_)
+                        | StmtKind::Exit
+                        | StmtKind::Declare(_)
                 );
                 if self.after_jump && !is_idle {
                     self.warn(|| {

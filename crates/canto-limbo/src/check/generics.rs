@@ -4,6 +4,7 @@ use canto_source::{Diagnostic, Span};
 
 use super::operands::{Function, Operand};
 use super::scope::{Kind, Lazy, Owner, ScopeId};
+use super::statements::has_effect;
 use super::{Checked, Checker, Failed, all};
 use crate::syntax::ast::{Group, Ident};
 use crate::tree::{Callee, Expr};
@@ -443,12 +444,11 @@ impl<'a> Checker<'a, '_> {
         let operand = match self.types.get(actual) {
             _ if !is_own => self.name_operand(ident)?,
             Type::Module(_) => {
-                let Some(handle) = arguments
-                    .iter()
-                    .find(|argument| self.types.equal(argument.ty, actual))
-                else {
+                let Some(handle) = arguments.iter().find(|argument| {
+                    self.types.equal(argument.ty, actual) && !argument.contains(&has_effect)
+                }) else {
                     let message = format!(
-                        "no argument is a `{}` whose `{}` could be passed",
+                        "this call needs a variable of type `{}` among its arguments, to take `{}` from",
                         self.types.show(actual),
                         self.name(wanted.name)
                     );

@@ -15,7 +15,7 @@ use crate::limits::{MAX_NESTING, MAX_TYPE_PARTS, MAX_TYPES};
 pub struct Outline {
     depth: u32,
     parts: u32,
-    /// The same for equal types.
+    /// The same for types that a signature does not tell apart.
     pub hash: u64,
 }
 
@@ -24,10 +24,16 @@ impl Built {
     pub fn outline(&self, ty: Type) -> Option<Outline> {
         let (mut depth, mut parts, mut hasher) = (0, 1u32, FxHasher::default());
         std::mem::discriminant(&ty).hash(&mut hasher);
-        let mut add = |part: &TypeId| {
-            let part = self.outlines[part.index()];
+        let mut add = |id: &TypeId| {
+            let part = self.outlines[id.index()];
             (depth, parts) = (depth.max(part.depth), parts.saturating_add(part.parts));
-            hasher.write_u64(part.hash);
+            match (ty, self.types[id.index()]) {
+                (
+                    Type::Adt(..) | Type::Variant(..),
+                    Type::List(_) | Type::Array(_) | Type::Chan(_),
+                ) => {}
+                _ => hasher.write_u64(part.hash),
+            }
         };
         match ty {
             Type::Ref(part) | Type::List(part) | Type::Array(part) | Type::Chan(part) => add(&part),

@@ -6,6 +6,7 @@
 //! Type arguments are always pointers, so all instances of a polymorphic adt share one layout.
 
 mod display;
+mod equality;
 mod growth;
 mod layout;
 mod relations;
@@ -202,7 +203,7 @@ pub struct Types {
     built: RefCell<Built>,
     records: RefCell<FxHashMap<TypeId, Rc<Record>>>,
     /// Pairs of types whose equality took work to decide.
-    compared: RefCell<FxHashMap<(TypeId, TypeId), bool>>,
+    compared: RefCell<FxHashMap<(equality::Pair, equality::Likeness), bool>>,
 }
 
 impl Types {

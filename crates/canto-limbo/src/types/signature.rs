@@ -8,6 +8,7 @@ use canto_dis::convert::real_to_string;
 use md5::{Digest, Md5};
 use rustc_hash::FxHashMap;
 
+use super::equality::Likeness;
 use super::{Field, ModuleId, Type, TypeId, Types};
 use crate::names::Name;
 
@@ -132,7 +133,10 @@ impl Writer<'_> {
             };
             let shape = (types.built.borrow().outlines[ty.index()].hash, names);
             let alike = self.by_shape.entry(shape).or_default();
-            let equal = alike.iter().find(|&&other| types.equal(other, ty)).copied();
+            let equal = alike
+                .iter()
+                .find(|&&other| types.alike(other, ty, Likeness::Signed))
+                .copied();
             alike.extend(equal.is_none().then_some(ty));
             equal.map(|equal| self.numbers[&equal])
         });

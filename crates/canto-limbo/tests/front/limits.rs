@@ -163,7 +163,7 @@ fn types_and_constants_cannot_grow_without_end() {
         assert_refused(&program(&declarations, &body), limit);
     }
     assert_refused(
-        "implement T; T: module { A: adt[E] { next: ref A[list of E]; }; f: fn(a: A[string]); }; f(nil: A[string]) {}",
+        "implement T; T: module { A: adt[E] { next: ref A[ref (E, E)]; }; f: fn(a: A[string]); }; f(nil: A[string]) {}",
         "ever larger instances",
     );
 }

@@ -53,6 +53,10 @@ fn every_kind_of_type_has_its_text() {
             "f(SRa(next:yR@1))n",
         ),
         (
+            "A: adt[T] { e: T; }; f: fn[U, V](a: A[U], b: A[V], c: A[list of int], d: A[list of U]);",
+            "f()(a()(e:P),@1,a()(e:Li),@2)n",
+        ),
+        (
             "A: adt { pick { B => } }; f: fn(b: ref A.B);",
             "f(Rp()a(,B=>@1))n",
         ),

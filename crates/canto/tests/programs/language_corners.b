@@ -142,7 +142,8 @@ polymorphism()
 	nested := ref Stack[ref Stack[string]](ref Stack[string]("deep" :: nil) :: nil);
 	sys->print("%s\n", hd (hd nested.items).items);
 	pair := Pair[ref Named](ref Named("n"));
-	sys->print("%s %d\n", pair.join("u"), measure(load Corners "$self", "four"));
+	me := load Corners "$self";
+	sys->print("%s %d\n", pair.join("u"), measure(me, "four"));
 }
 
 guards()
