@@ -1,7 +1,7 @@
 //! One request, from choosing what to compile to code that can run.
 
 use crate::Options;
-use crate::analysis::{Analyses, Function, Profile};
+use crate::analysis::{Analyses, Function, FunctionKey, Profile, frame_type_of};
 use crate::backend::Backend;
 use crate::emit::ir::Addresses;
 use crate::emit::{ANYWHERE, Plan, Shape, Subject, Surroundings, emit};
@@ -11,6 +11,7 @@ use crate::site::{Feedback, Sites};
 use canto_dis::{Opcode, Pc};
 use canto_vm::Loaded;
 use canto_vm::native::Arrival;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -18,7 +19,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 /// After this many attempts, a unit is compiled with all its code, run or not.
 pub const MAX_ATTEMPTS: u32 = 10;
 /// Between two communications, a shorter stretch does not repay entering and leaving native code.
-const MIN_STRETCH: usize = 48;
+const MIN_STRETCH: usize = 64;
+const MAX_TRIVIAL: usize = 20;
 /// Cranelift's time grows faster than its input, and a longer unit is left to the interpreter.
 const MAX_UNIT_INSTRUCTIONS: usize = 12_000;
 
@@ -112,7 +114,9 @@ impl Compiler {
             plan.has_run(&function.module),
         ));
         (profile.order.len() <= MAX_UNIT_INSTRUCTIONS
-            && (self.options.eager || is_worthwhile(&function, &profile, request.entry.arrival)))
+            && (self.options.eager
+                || profile.order.len() >= MIN_STRETCH
+                || !self.always_communicates(&function, &range, &mut plan)))
         .then_some(())?;
         let patience = if self.options.eager {
             2
@@ -130,6 +134,9 @@ impl Compiler {
         let shape = convention
             .as_deref()
             .map_or(Shape::Framed(&request.pointers), Shape::Direct);
+        let is_trivial = function.outline.is_leaf
+            && profile.loops.is_empty()
+            && profile.order.len() <= MAX_TRIVIAL;
         let subject = Subject {
             function: function.clone(),
             profile,
@@ -147,6 +154,7 @@ impl Compiler {
         Some(match convention {
             Some(convention) => Unit::Direct(DirectUnit {
                 code,
+                is_trivial,
                 slot: self.callees.slot(&function, &convention)?,
                 trampoline: self
                     .callees
@@ -167,19 +175,33 @@ impl Compiler {
             }
         })
     }
-}
 
-/// Code that soon communicates is back in the interpreter before it has gained anything.
-fn is_worthwhile(function: &Function, profile: &Profile, arrival: Arrival) -> bool {
-    let calls = |pc: &Pc| {
-        matches!(
-            function.module.code()[pc.index()].op,
-            Opcode::Call | Opcode::Mcall
-        )
-    };
-    !profile.always_communicates()
-        || profile.order.len() >= MIN_STRETCH
-        || (arrival == Arrival::Loop && profile.order.iter().any(calls))
+    /// Whether it does so itself, or through its calls of the module's own functions.
+    fn always_communicates(
+        &mut self,
+        function: &Function,
+        range: &RangeInclusive<Pc>,
+        plan: &mut Plan,
+    ) -> bool {
+        let module = &function.module;
+        let stops = |pc: Pc| {
+            let instruction = &module.code()[pc.index()];
+            let callee = instruction
+                .target()
+                .filter(|_| instruction.op == Opcode::Call)
+                .zip(frame_type_of(module.code(), pc));
+            let callee = callee.and_then(|(start, frame)| {
+                self.analyses.function(FunctionKey {
+                    module: module.id,
+                    start,
+                    frame,
+                })
+            });
+            callee.is_some_and(|callee| plan.profile(&callee).always_communicates())
+        };
+        Profile::stopping_at(function, range, |pc| module.has_executed(pc), stops)
+            .always_communicates()
+    }
 }
 
 fn name_of(function: &Function, request: &Request) -> String {

@@ -55,6 +55,8 @@ pub struct DirectUnit {
     pub convention: Arc<Convention>,
     /// Calls it with arguments from the spill area, and leaves its results there.
     pub trampoline: CodeAddress,
+    /// It is short, and neither loops nor calls.
+    pub is_trivial: bool,
 }
 
 pub enum Unit {

@@ -8,6 +8,9 @@ use canto_vm::{Addr, CodeIndex, Trap, TypeRef, map};
 use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, OnceLock};
 
+/// How many frames a unit may keep in registers at once.
+pub const MAX_FRAMES: usize = 16;
+
 /// A place in one of the frames that a unit keeps in registers, which are numbered from the oldest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot {

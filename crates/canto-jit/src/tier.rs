@@ -43,6 +43,8 @@ struct Entry {
 struct Installed {
     unit: Unit,
     frame: TypeRef,
+    /// It is for native callers only: the interpreter would be done sooner than it could hand over.
+    is_trivial: bool,
     refusals: Cell<u32>,
 }
 
@@ -71,7 +73,7 @@ impl Jit {
             epoch: Cell::new(0),
             has_spare_processor: OnceCell::new(),
             footprint: Cell::new(0),
-            runtime: Runtime::default(),
+            runtime: Runtime::new(),
         })
     }
 
@@ -200,6 +202,7 @@ impl Jit {
             } else {
                 &mut entry.unit
             } = Some(Rc::new(Installed {
+                is_trivial: matches!(&unit, Unit::Direct(direct) if direct.is_trivial),
                 unit,
                 frame,
                 refusals: Cell::new(0),
@@ -209,16 +212,16 @@ impl Jit {
 
     /// None if the unit cannot take the current frame as it is.
     #[inline]
-    fn run(&self, vm: &mut Vm, installed: &Installed, arrival: Arrival) -> Option<Answer> {
+    fn run(&self, vm: &mut Vm, installed: &Installed, arrival: Arrival) -> Option<()> {
         (vm.heap.type_of(vm.frame()) == installed.frame).then_some(())?;
-        let result = match &installed.unit {
+        match &installed.unit {
             Unit::Direct(unit) => enter::call(self, vm, unit)?,
             Unit::Framed(unit) => enter::resume(self, vm, unit, arrival)?,
-        };
+        }
         installed
             .refusals
             .set(installed.refusals.get().saturating_sub(1));
-        Some(Answer::Ran(result))
+        Some(())
     }
 
     #[cold]
@@ -228,11 +231,12 @@ impl Jit {
             .borrow()
             .get(&point)
             .and_then(|entry| entry.framed.clone());
-        if let Some(answer) = second
+        if second
             .as_ref()
             .and_then(|second| self.run(vm, second, point.arrival))
+            .is_some()
         {
-            return answer;
+            return Answer::Ran(self.runtime.outcome());
         }
         let refuser = second.unwrap_or(first);
         refuser.refusals.set(refuser.refusals.get() + 2);
@@ -259,9 +263,11 @@ impl NativeTier for Jit {
         });
         match installed {
             _ if self.runtime.is_overdrawn(vm) => Answer::Declined,
-            Some(installed) => self
-                .run(vm, &installed, arrival)
-                .unwrap_or_else(|| self.refuse(vm, point, installed)),
+            Some(installed) if installed.is_trivial && !self.options.eager => Answer::Later,
+            Some(installed) => match self.run(vm, &installed, arrival) {
+                Some(()) => Answer::Ran(self.runtime.outcome()),
+                None => self.refuse(vm, point, installed),
+            },
             None => Answer::Later,
         }
     }

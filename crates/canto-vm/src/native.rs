@@ -8,6 +8,7 @@ use crate::layout::frame;
 use crate::thread::NO_FRAME;
 use crate::{CodeIndex, Control, Fault, Loaded, Ptr, Stop, Trap, Vm};
 use canto_dis::Pc;
+use corosensei::stack::DefaultStack;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -15,6 +16,14 @@ use std::sync::Arc;
 pub const HEAT: u16 = 200;
 /// An interpreted thread's turn, in such jumps and calls.
 const TURN: u32 = 5 * HEAT as u32;
+
+/// Native code recurses this far on the host's stack before its frames move to the heap, where they
+/// can take several times the room.
+const HEAP_PER_NATIVE_STACK: usize = 32;
+const MIN_NATIVE_STACK: usize = 64 << 10;
+const MAX_NATIVE_STACK: usize = 24 << 20;
+/// For all that native code and the interpreter call, the compilers included.
+const HOST_STACK: usize = 16 << 20;
 
 /// How the interpreter came to an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,10 +79,6 @@ impl Tier {
         }
     }
 
-    pub fn set_stack_base(&mut self, budget: usize) {
-        self.stack_limit = stack_pointer().saturating_sub(budget);
-    }
-
     #[inline]
     pub fn start_turn(&mut self) {
         (self.used, self.is_outdated) = (0, false);
@@ -87,6 +92,21 @@ fn stack_pointer() -> usize {
 }
 
 impl Vm {
+    /// Runs on a stack whose size does not depend on the host thread's.
+    pub(crate) fn on_own_stack<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> Result<T, String> {
+        let budget =
+            (self.heap.limit() / HEAP_PER_NATIVE_STACK).clamp(MIN_NATIVE_STACK, MAX_NATIVE_STACK);
+        let stack = DefaultStack::new(budget + HOST_STACK)
+            .map_err(|error| format!("cannot reserve a stack for the program: {error}"))?;
+        Ok(corosensei::on_stack(stack, || {
+            self.tier.stack_limit = stack_pointer() - budget;
+            work(self)
+        }))
+    }
+
     pub(crate) fn on_hot(&mut self, arrival: Arrival) -> Result<(), Stop> {
         let index = self.resume_index(self.frame);
         // Native code may call back to this very instruction.
@@ -97,8 +117,8 @@ impl Vm {
                 self.code.set_heat(index, heat);
                 self.count_turn(heat.into())
             }
-            Answer::Declined => self.count_turn(1),
-            Answer::Ran(result) => result.and_then(|()| self.count_turn(1)),
+            Answer::Declined | Answer::Ran(Ok(())) => self.count_turn(1),
+            Answer::Ran(Err(stop)) => Err(stop),
         }
     }
 

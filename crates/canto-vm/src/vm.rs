@@ -15,8 +15,7 @@ pub struct Config {
     pub heap_limit: usize,
     /// Starts every thread with invalid operation, division by zero, overflow and underflow fatal.
     pub fp_traps: bool,
-    /// How much of the host thread's stack native code may use.
-    pub native_stack: usize,
+
     /// For tests: switches threads, suspends native code and collects at every chance.
     pub stress: bool,
     /// For tests: recounts every reference when the run ends.
@@ -28,7 +27,7 @@ impl Default for Config {
         Self {
             heap_limit: 2 << 30,
             fp_traps: false,
-            native_stack: 1 << 20,
+
             stress: false,
             audit: false,
         }

@@ -11,7 +11,7 @@ mod results;
 pub use constants::Constants;
 pub use convention::{Convention, MAX_VIRTUAL_FRAME};
 pub use image::{Arm, Image, Switch};
-pub use outline::{Destination, Outline, result_setter};
+pub use outline::{Destination, Outline, frame_type_of, result_setter};
 pub use profile::{Profile, always_exits};
 pub use results::Results;
 

@@ -2,9 +2,10 @@
 
 use super::Image;
 use crate::field::{Field, Ty};
-use canto_dis::{Instruction, Kind, Module, Offset, Opcode, Operand, Pc, Role, frame};
+use canto_dis::{Instruction, Kind, Module, Offset, Opcode, Operand, Pc, Role, TypeId, frame};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
 
 /// A longer function is left to the interpreter.
 const MAX_INSTRUCTIONS: usize = 1 << 16;
@@ -47,11 +48,11 @@ impl Outline {
         let mut nodes = FxHashMap::default();
         let (mut waiting, mut work) = (vec![start], 0);
         while let Some(pc) = waiting.pop() {
-            if !nodes.contains_key(&pc) {
+            if let Entry::Vacant(vacant) = nodes.entry(pc) {
                 let node = node_at(module, image, pc)?;
                 waiting.extend(node.successors.iter().chain(&node.handlers));
                 work += module.handlers.len() + node.successors.len() + node.handlers.len();
-                nodes.insert(pc, node);
+                vacant.insert(node);
                 (nodes.len() <= MAX_INSTRUCTIONS && work <= MAX_WORK).then_some(())?;
             }
         }
@@ -221,6 +222,21 @@ pub fn call_of_result(code: &[Instruction], setter: Pc) -> Option<Pc> {
     let call = Pc(after.into_iter().find(|&pc| !is_straight(&code[pc]))? as u32);
     let is_call = matches!(code[call.index()].op, Opcode::Call | Opcode::Mcall);
     (is_call && result_setter(code, call) == Some(setter)).then_some(call)
+}
+
+/// The type of the frame that a `call` is of.
+pub fn frame_type_of(code: &[Instruction], call: Pc) -> Option<TypeId> {
+    match preceding(code, call)
+        .find(|(_, instruction)| instruction.dst == code[call.index()].src)?
+        .1
+    {
+        &Instruction {
+            op: Opcode::Frame,
+            src: Operand::Imm(id),
+            ..
+        } => Some(TypeId(id as u32)),
+        _ => None,
+    }
 }
 
 fn argument_stores(code: &[Instruction], call: Pc) -> Vec<Pc> {

@@ -34,6 +34,16 @@ impl Profile {
         range: &RangeInclusive<Pc>,
         has_run: impl Fn(Pc) -> bool,
     ) -> Self {
+        Self::stopping_at(function, range, has_run, |_| false)
+    }
+
+    /// The same, taking some more instructions to communicate.
+    pub fn stopping_at(
+        function: &Function,
+        range: &RangeInclusive<Pc>,
+        has_run: impl Fn(Pc) -> bool,
+        mut communicates: impl FnMut(Pc) -> bool,
+    ) -> Self {
         let (outline, code) = (&function.outline, function.module.code());
         let mut profile = Self {
             order: Vec::new(),
@@ -42,9 +52,17 @@ impl Profile {
             communicates: false,
             finishes: false,
         };
-        let ways_on = |pc: Pc| match always_exits(code[pc.index()].op) {
-            true => [].iter().rev(),
-            false => outline.node(pc).successors.iter().rev(),
+        let mut has_communicated = false;
+        let mut ways_on = |pc: Pc| {
+            let (op, communicates) = (code[pc.index()].op, communicates(pc));
+            has_communicated |= communicates
+                || (always_exits(op) && !matches!(op, Opcode::Raise | Opcode::Exit | Opcode::Load));
+            let successors = if communicates || always_exits(op) {
+                &[]
+            } else {
+                &outline.node(pc).successors[..]
+            };
+            successors.iter().rev()
         };
         let mut open = FxHashSet::from_iter([outline.start]);
         let mut path = vec![(outline.start, ways_on(outline.start))];
@@ -63,10 +81,7 @@ impl Profile {
                 }
                 Some(_) => {}
                 None => {
-                    let op = code[pc.index()].op;
-                    profile.communicates |= always_exits(op)
-                        && !matches!(op, Opcode::Raise | Opcode::Exit | Opcode::Load);
-                    profile.finishes |= op == Opcode::Ret;
+                    profile.finishes |= code[pc.index()].op == Opcode::Ret;
                     profile.order.push(pc);
                     open.remove(&pc);
                     path.pop();
@@ -74,6 +89,7 @@ impl Profile {
             }
         }
         profile.order.reverse();
+        profile.communicates = has_communicated;
         profile
     }
 

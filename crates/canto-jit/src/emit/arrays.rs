@@ -2,11 +2,12 @@
 
 use super::exits::Leaving;
 use super::ir::Area;
-use super::state::{Fact, Hold};
+use super::objects::MAX_INLINE_RECORD;
+use super::state::{Fact, Hold, Val};
 use super::{Emitted, Emitter};
 use crate::field::Ty;
 use crate::runtime::objects;
-use canto_dis::{Instruction, Opcode};
+use canto_dis::{Instruction, Opcode, Operand};
 use canto_vm::layout::{array, header};
 use canto_vm::{SizeClass, Trap};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -14,26 +15,54 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 const SLICE_SIZE: u32 = array::ELEMENTS as u32;
 
-/// The fields of a slice that the unit itself has made, in the order of their offsets.
-pub type SliceFields = [Value; 4];
+/// The fields of an array that the unit itself has made, in the order of their offsets.
+pub type ArrayFields = [Value; 4];
 
 impl Emitter<'_> {
     pub(super) fn array_field(&mut self, object: Value, field: i32) -> Value {
-        match self.slices.get(&object) {
+        match self.arrays.get(&object) {
             Some(fields) => fields[field as usize / 4],
             None => self.ir.load(Ty::Word, Area::Fixed, object, field),
         }
     }
 
     pub(super) fn new_array(&mut self, instruction: &Instruction) -> Emitted {
-        let (len, place) = (
-            self.input(instruction.src, Ty::Word)?,
+        let (count, place) = (
+            self.operand(instruction.src, Ty::Word)?,
             self.output(instruction.dst, Ty::Pointer)?,
         );
-        let ty = self.type_made_here()?;
+        let (ty, len, module) = (
+            self.type_made_here()?,
+            self.value(count, Ty::Word)?,
+            self.body().function.module.clone(),
+        );
+        if let (Val::Const(count @ 0..), Operand::Imm(id)) = (count, instruction.mid)
+            && let element = &module.program.module.types[id as usize]
+            && let Ok(size @ ..=MAX_INLINE_RECORD) = u32::try_from(count * i64::from(element.size))
+        {
+            let object = self.allocate(ty, array::ELEMENTS as u32 + size, None);
+            let fields = [
+                self.ir.add(object, array::ELEMENTS),
+                len,
+                self.ir.word(element.size),
+                self.ir.word(canto_dis::NIL),
+            ];
+            self.describe_array(object, fields);
+            self.clear(object, array::ELEMENTS, size, |offset| {
+                element.is_pointer(offset % element.size)
+            });
+            return self.put(place, Ty::Pointer, object);
+        }
         let ty = self.ir.word(ty.0);
         let object = self.made_by(objects::new_array as _, &[ty, len]);
         self.put(place, Ty::Pointer, object)
+    }
+
+    fn describe_array(&mut self, object: Value, fields: ArrayFields) {
+        for (offset, value) in (0..).step_by(4).zip(fields) {
+            self.ir.store(Ty::Word, Area::Data, value, object, offset);
+        }
+        self.arrays.insert(object, fields);
     }
 
     pub(super) fn is_inside(&mut self, object: Value, index: Value) -> Value {
@@ -142,11 +171,9 @@ impl Emitter<'_> {
             stride,
             owner,
         ];
-        for (offset, value) in (0..).step_by(4).zip(fields) {
-            self.ir.store(Ty::Word, Area::Data, value, slice, offset);
-        }
+        self.describe_array(slice, fields);
         self.change_count(owner, 1);
-        self.slices.insert(slice, fields);
+        self.slices.insert(slice);
         self.put(place, Ty::Pointer, slice)
     }
 

@@ -10,7 +10,7 @@ use super::{Emitted, Emitter, Unsupported, holder_for};
 use crate::analysis::{Convention, Function, FunctionKey, MAX_VIRTUAL_FRAME, Profile, Results};
 use crate::field::Ty;
 use crate::runtime::call;
-use crate::site::{Call, Callee, Slot};
+use crate::site::{Call, Callee, MAX_FRAMES, Slot};
 use canto_dis::{Instruction, Opcode, Operand, Pc, frame};
 use canto_vm::{Control, Trap};
 use cranelift_codegen::ir::{Value, types};
@@ -69,6 +69,9 @@ impl Emitter<'_> {
         let Place::Frame(slot) = self.output(instruction.dst, Ty::Word)? else {
             return Err(Unsupported);
         };
+        if self.state.frames.len() == MAX_FRAMES {
+            return Err(Unsupported);
+        }
         let frame = self.state.push(kind);
         for (offset, val) in import.into_iter().flatten() {
             self.write_piece(Slot { frame, offset }, Ty::Word, val);

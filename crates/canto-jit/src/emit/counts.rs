@@ -32,7 +32,7 @@ impl Emitter<'_> {
     fn release(&mut self, val: Val) {
         let Val::Ssa(object) = val else { return };
         let (mut object, done) = (object, self.ir.block());
-        if self.slices.contains_key(&object) {
+        if self.slices.contains(&object) {
             let (count, dead) = (self.change_count(object, -1), self.ir.block());
             self.ir.branch(count, (done, &[]), (dead, &[]));
             self.ir.open(dead);

@@ -61,6 +61,12 @@ impl Emitter<'_> {
     pub(super) fn emit_body(&mut self, body: Body) -> Emitted<Vec<Edge>> {
         let (function, profile) = (body.function.clone(), body.profile.clone());
         self.bodies.push(body);
+        self.frame_bytes = self.frame_bytes.max(
+            self.bodies
+                .iter()
+                .map(|body| body.function.frame().size)
+                .sum(),
+        );
         self.follow(function.key.start)?;
         for &pc in &profile.order {
             let Some(edges) = self.body_mut().waiting.remove(&pc) else {

@@ -73,6 +73,8 @@ impl Emitter<'_> {
             | Cvtxf => self.convert(instruction),
 
             New | Newz => self.new_record(instruction),
+            SelfRef => self.own_handle(instruction),
+            Newcb | Newcw | Newcl | Newcf | Newcp | Newcmp => self.new_channel(instruction),
             Newa | Newaz => self.new_array(instruction),
             Indb | Indw | Indl | Indf | Indx => self.index(instruction),
             Lena | Lenc => self.length(instruction),

@@ -37,7 +37,9 @@ use crate::site::{Record, Sites, Slot};
 use calls::Instance;
 use canto_dis::{Pc, TypeDescriptor, frame};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, Block, InstBuilder, Value, types};
+use cranelift_codegen::ir::{
+    self as clif, Block, InstBuilder, StackSlotData, StackSlotKind, Value, types,
+};
 use flow::Body;
 use ir::{Ir, Values};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -49,6 +51,10 @@ use std::sync::Arc;
 pub const ANYWHERE: RangeInclusive<Pc> = Pc(0)..=Pc(u32::MAX);
 /// Guesses about loops settle in a few attempts, unless the code is no compiler's.
 const MAX_ATTEMPTS: usize = 40;
+/// A function takes stack in proportion to its frames, so that there is a bound to the heap that
+/// leaving a deep recursion can need.
+const FRAME_BYTES_PER_STACK_BYTE: u32 = 4;
+const LEAST_STACK_BYTES: u32 = 32;
 
 /// An instruction that native code leaves to the interpreter.
 #[derive(Clone, Copy, Debug)]
@@ -104,7 +110,10 @@ struct Emitter<'a> {
     /// Addresses of elements and fields, which cannot be nil.
     interior_addresses: FxHashSet<Value>,
     fields_at: FxHashMap<Value, (Value, u32)>,
-    slices: FxHashMap<Value, arrays::SliceFields>,
+    arrays: FxHashMap<Value, arrays::ArrayFields>,
+    slices: FxHashSet<Value>,
+    /// The most bytes of Dis frames that one call of the unit stands for.
+    frame_bytes: u32,
 }
 
 /// The frame that takes a result for native code.
@@ -183,7 +192,9 @@ impl<'a> Emitter<'a> {
             holder,
             interior_addresses: FxHashSet::default(),
             fields_at: FxHashMap::default(),
-            slices: FxHashMap::default(),
+            arrays: FxHashMap::default(),
+            slices: FxHashSet::default(),
+            frame_bytes: 0,
         };
         (emitter, parameters)
     }
@@ -222,6 +233,15 @@ impl<'a> Emitter<'a> {
         }
         let body = self.bodies.remove(0);
         self.emit_body(body)?;
+        if let Shape::Direct(_) = subject.shape {
+            let ballast =
+                (self.frame_bytes / FRAME_BYTES_PER_STACK_BYTE).saturating_sub(LEAST_STACK_BYTES);
+            self.ir.function.create_sized_stack_slot(StackSlotData::new(
+                StackSlotKind::ExplicitSlot,
+                ballast,
+                0,
+            ));
+        }
         self.ir.open(self.prologue);
         self.ir.jump(start, &[]);
         Ok(())

@@ -9,14 +9,14 @@ use super::{Emitted, Emitter, Unsupported};
 use crate::field::Ty;
 use crate::runtime::objects;
 use canto_dis::{Instruction, Opcode, Operand};
-use canto_vm::layout::{header, list};
+use canto_vm::layout::{handle, header, list};
 use canto_vm::{SizeClass, Trap, TypeRef};
 
 use cranelift_codegen::ir::{Block, Value, types};
 use cranelift_codegen::isa::CallConv;
 
-/// A larger record is left to the runtime to fill.
-const MAX_INLINE_RECORD: u32 = 128;
+/// A larger object is left to the runtime to fill.
+pub const MAX_INLINE_RECORD: u32 = 128;
 
 impl Emitter<'_> {
     /// Calls a function that returns a new reference, or 0 if it cannot. Then the interpreter tries
@@ -84,20 +84,7 @@ impl Emitter<'_> {
         );
         let object = if layout.size <= MAX_INLINE_RECORD {
             let object = self.allocate(ty, layout.size, None);
-            for offset in (0..layout.size).step_by(8) {
-                let word = |offset| {
-                    if layout.is_pointer(offset) {
-                        i64::from(canto_dis::NIL)
-                    } else {
-                        0
-                    }
-                };
-                let pair = self
-                    .ir
-                    .constant(Ty::Big, word(offset) | word(offset + 4) << 32);
-                self.ir
-                    .store(Ty::Big, Area::Data, pair, object, offset as i32);
-            }
+            self.clear(object, 0, layout.size, |offset| layout.is_pointer(offset));
             object
         } else {
             let ty = self.ir.word(ty.0);
@@ -112,6 +99,63 @@ impl Emitter<'_> {
             })
         });
         Ok(())
+    }
+
+    /// `self`: a handle with no imports.
+    pub(super) fn own_handle(&mut self, instruction: &Instruction) -> Emitted {
+        let (place, data) = (self.output(instruction.dst, Ty::Pointer)?, self.body().data);
+        let (object, none) = (
+            self.allocate(TypeRef::HANDLE, handle::FUNCTIONS as u32, None),
+            self.ir.word(0),
+        );
+        self.ir
+            .store(Ty::Pointer, Area::Data, data, object, handle::DATA);
+        self.ir
+            .store(Ty::Word, Area::Data, none, object, handle::LEN);
+        self.retain(Val::Ssa(data));
+        self.put(place, Ty::Pointer, object)
+    }
+
+    pub(super) fn new_channel(&mut self, instruction: &Instruction) -> Emitted {
+        let (capacity, place) = (
+            self.input(instruction.mid, Ty::Word)?,
+            self.output(instruction.dst, Ty::Pointer)?,
+        );
+        let message = match (instruction.op, instruction.src) {
+            (Opcode::Newcb, _) => TypeRef::BYTE,
+            (Opcode::Newcw, _) => TypeRef::WORD,
+            (Opcode::Newcl | Opcode::Newcf, _) => TypeRef::BIG,
+            (Opcode::Newcp, _) => TypeRef::POINTER,
+            (Opcode::Newcmp, Operand::Imm(id)) => self.body().function.module.types[id as usize],
+            _ => return Err(Unsupported),
+        };
+        let message = self.ir.word(message.0);
+        let object = self.made_by(objects::new_channel as _, &[message, capacity]);
+        self.put(place, Ty::Pointer, object)
+    }
+
+    /// Stores `len` bytes, rounded up to eight: nil where there is a pointer, and zero elsewhere.
+    pub(super) fn clear(
+        &mut self,
+        object: Value,
+        start: i32,
+        len: u32,
+        is_pointer: impl Fn(u32) -> bool,
+    ) {
+        for offset in (0..len).step_by(8) {
+            let word = |offset| {
+                if is_pointer(offset) {
+                    i64::from(canto_dis::NIL)
+                } else {
+                    0
+                }
+            };
+            let pair = self
+                .ir
+                .constant(Ty::Big, word(offset) | word(offset + 4) << 32);
+            self.ir
+                .store(Ty::Big, Area::Data, pair, object, start + offset as i32);
+        }
     }
 
     pub(super) fn type_made_here(&self) -> Emitted<TypeRef> {

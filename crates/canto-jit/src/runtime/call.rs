@@ -1,6 +1,6 @@
 //! Calls that need a real frame: of built-in functions, and of others that native code cannot make.
 
-use super::{Context, Unwinding, frames};
+use super::{Context, frames};
 use crate::site::{Call, Callee, Feedback, Record, Spill};
 use canto_vm::builtin::{BuiltinId, Field};
 use canto_vm::layout::frame;
@@ -116,11 +116,6 @@ impl Context<'_> {
                 );
             }
         }
-        self.jit.runtime.unwinding.set(Some(Unwinding {
-            newest: self.vm.frame(),
-            oldest: holder,
-            units: 0,
-            outcome: Err(stop),
-        }));
+        self.suspend(stop, holder, 0);
     }
 }

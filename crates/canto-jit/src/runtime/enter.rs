@@ -1,4 +1,4 @@
-//! From the interpreter to native code.
+//! From the interpreter to native code. After a run, [`super::Runtime::outcome`] tells how it ended.
 
 use super::{Context, frames};
 use crate::Jit;
@@ -7,7 +7,7 @@ use crate::request::{DirectUnit, FramedUnit, Reference};
 use crate::site::Spill;
 use canto_vm::layout::{frame, header};
 use canto_vm::native::Arrival;
-use canto_vm::{Addr, CodeIndex, Ptr, Stop, Vm};
+use canto_vm::{Addr, CodeIndex, Ptr, Vm};
 use std::sync::atomic::Ordering::Relaxed;
 
 #[inline]
@@ -35,12 +35,7 @@ fn with_context<T>(jit: &Jit, vm: &mut Vm, run: impl FnOnce() -> T) -> T {
 
 /// Runs a unit in the current frame. None if it was compiled for one with fewer references.
 #[inline]
-pub fn resume(
-    jit: &Jit,
-    vm: &mut Vm,
-    unit: &FramedUnit,
-    arrival: Arrival,
-) -> Option<Result<(), Stop>> {
+pub fn resume(jit: &Jit, vm: &mut Vm, unit: &FramedUnit, arrival: Arrival) -> Option<()> {
     let current = vm.frame();
     if arrival == Arrival::Resume && points_into_itself(vm, current) {
         return None;
@@ -69,9 +64,8 @@ pub fn resume(
     let code: extern "C" fn(Ptr, Ptr) -> u32 =
         unsafe { std::mem::transmute(std::ptr::with_exposed_provenance::<()>(unit.code.0)) };
     with_context(jit, vm, || code(data, current));
-    let unwinding = jit.runtime.take_unwinding();
-    vm.set_frame(unwinding.newest);
-    Some(unwinding.outcome)
+    vm.set_frame(jit.runtime.unwinding.get().newest);
+    Some(())
 }
 
 /// In the middle of a statement, the interpreter may have taken the address of a slot.
@@ -86,7 +80,7 @@ fn points_into_itself(vm: &Vm, current: Ptr) -> bool {
 /// Runs a function for which the interpreter has just made the current frame. That frame stays, to
 /// hold what the function borrows. None if the unit cannot stand in for it.
 #[inline]
-pub fn call(jit: &Jit, vm: &mut Vm, unit: &DirectUnit) -> Option<Result<(), Stop>> {
+pub fn call(jit: &Jit, vm: &mut Vm, unit: &DirectUnit) -> Option<()> {
     let (current, convention) = (vm.frame(), &*unit.convention);
     let result: Addr = vm.heap.memory.get(current.field(frame::RESULT));
     let starts_nil = |&offset: &u32| {
@@ -117,9 +111,9 @@ pub fn call(jit: &Jit, vm: &mut Vm, unit: &DirectUnit) -> Option<Result<(), Stop
     if with_context(jit, vm, || trampoline(unit.code.0)) != 0 {
         deliver(vm, &convention.results, result);
         vm.set_frame(current);
-        return Some(Ok(()));
+        return Some(());
     }
-    let unwinding = jit.runtime.take_unwinding();
+    let unwinding = jit.runtime.unwinding.get();
     vm.heap
         .memory
         .set(unwinding.oldest.field(frame::CALLER), current);
@@ -127,7 +121,7 @@ pub fn call(jit: &Jit, vm: &mut Vm, unit: &DirectUnit) -> Option<Result<(), Stop
         .memory
         .set(unwinding.oldest.field(frame::RESULT), result);
     vm.set_frame(unwinding.newest);
-    Some(unwinding.outcome)
+    Some(())
 }
 
 /// Whether a result goes to a variable of the caller's that nothing can look at during the call.

@@ -5,11 +5,8 @@ use crate::field::{Field, Ty};
 use crate::site::{FrameImage, Record, Role, Source, Spill};
 use canto_vm::layout::frame;
 use canto_vm::{Addr, CodeIndex, Heap, Memory, Ptr, TypeRef};
-use smallvec::SmallVec;
 
-pub type Frames = SmallVec<[Ptr; 8]>;
-
-#[inline]
+#[inline(always)]
 pub fn get(memory: &Memory, at: Addr, ty: Ty) -> i64 {
     match ty.size() {
         1 => memory.get::<u8>(at).into(),
@@ -18,7 +15,7 @@ pub fn get(memory: &Memory, at: Addr, ty: Ty) -> i64 {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn set(memory: &mut Memory, at: Addr, ty: Ty, bits: i64) {
     match ty.size() {
         1 => memory.set(at, bits as u8),
@@ -28,7 +25,7 @@ pub fn set(memory: &mut Memory, at: Addr, ty: Ty, bits: i64) {
 }
 
 /// Moves a field to the spill area. A pointer's count goes with it, if it is `taken`.
-#[inline]
+#[inline(always)]
 pub fn spill(memory: &mut Memory, from: Ptr, field: Field, cell: Spill, is_taken: bool) {
     let at = from.addr().plus(field.offset);
     memory.set(cell.addr(), get(memory, at, field.ty));
@@ -38,7 +35,7 @@ pub fn spill(memory: &mut Memory, from: Ptr, field: Field, cell: Spill, is_taken
 }
 
 impl Record {
-    #[inline]
+    #[inline(always)]
     fn type_in(&self, heap: &mut Heap) -> TypeRef {
         *self.ty.get_or_init(|| {
             let pointers: Vec<u32> = self
@@ -59,7 +56,7 @@ impl Record {
 }
 
 impl Context<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn bits(&self, source: Source, ty: Ty, frames: &[Ptr]) -> i64 {
         match source {
             Source::Const(bits) => bits,
@@ -70,14 +67,14 @@ impl Context<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn word(&self, source: Source, frames: &[Ptr]) -> u32 {
         self.bits(source, Ty::Word, frames) as u32
     }
 
     /// A thread cannot be left half stopped, so this may pass the heap's limit. If even the address
     /// space is used up, nil stands in and the thread is lost, but nothing else is.
-    #[inline]
+    #[inline(always)]
     fn new_frame(&mut self, ty: TypeRef) -> Ptr {
         self.vm.heap.new_record(ty).unwrap_or_else(|_| {
             self.jit.runtime.has_overdrawn.set(true);
@@ -89,13 +86,13 @@ impl Context<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn new_holder(&mut self, record: &Record) -> Ptr {
         let ty = record.type_in(&mut self.vm.heap);
         self.new_frame(ty)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn allocate(&mut self, image: &FrameImage) -> Ptr {
         match &image.role {
             Role::Existing { .. } => self.frame,
@@ -116,7 +113,7 @@ impl Context<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn fill(&mut self, frame: Ptr, image: &FrameImage, frames: &[Ptr]) {
         for content in &image.contents {
             let bits = self.bits(content.source, content.field.ty, frames);
@@ -132,12 +129,15 @@ impl Context<'_> {
         }
     }
 
-    /// Makes and links a site's frames. Returns them all, and the newest that has been called.
-    pub(super) fn make_frames(&mut self, images: &[FrameImage]) -> (Frames, Ptr) {
-        let frames: Frames = images.iter().map(|image| self.allocate(image)).collect();
+    /// Makes and links a site's frames, and returns the newest that has been called.
+    #[inline(always)]
+    pub(super) fn make_frames(&mut self, images: &[FrameImage], frames: &mut [Ptr]) -> Ptr {
+        for (frame, image) in frames.iter_mut().zip(images) {
+            *frame = self.allocate(image);
+        }
         let mut newest = Ptr(0);
         for (&new, image) in frames.iter().zip(images) {
-            self.fill(new, image, &frames);
+            self.fill(new, image, frames);
             let resume = match image.role {
                 Role::Existing { resume } => resume,
                 Role::Holder(_) => CodeIndex::DELIVER,
@@ -163,6 +163,6 @@ impl Context<'_> {
             }
             newest = new;
         }
-        (frames, newest)
+        newest
     }
 }

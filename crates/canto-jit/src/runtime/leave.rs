@@ -4,7 +4,7 @@
 //! the thread itself must stop, each of them leaves in turn.
 
 use super::{Context, Unwinding, frames};
-use crate::site::{Exit, Feedback, Reason, Record, Role, Spill};
+use crate::site::{Exit, Feedback, MAX_FRAMES, Reason, Record, Role, Spill};
 use canto_vm::layout::frame;
 use canto_vm::{Fault, Ptr, Stop, Vm};
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,24 +15,26 @@ const MAX_UNITS_SEARCHED: u32 = 32;
 
 /// Returns whether the function has returned, with its result in the spill area.
 pub extern "C" fn leave(context: &mut Context, exit: &Exit) -> u32 {
-    let (frames, mut newest) = context.make_frames(&exit.frames);
-    let mut units = 1;
-    let outcome = match exit.reason {
-        Reason::Interpret | Reason::Uncompiled => Ok(()),
-        Reason::Unforeseen => {
-            context.note_unforeseen(&exit.feedback);
-            Ok(())
+    let (runtime, mut frames) = (&context.jit.runtime, [Ptr::NIL; MAX_FRAMES]);
+    let newest = context.make_frames(&exit.frames, &mut frames);
+    let mut unwinding = Unwinding {
+        newest,
+        oldest: frames[0],
+        units: 1,
+    };
+    match exit.reason {
+        Reason::Interpret | Reason::Uncompiled => {}
+        Reason::Unforeseen => context.note_unforeseen(&exit.feedback),
+        Reason::Yield => runtime.stop(Stop::Yield),
+        Reason::Trap(trap) => runtime.stop(trap.into()),
+        Reason::Raise(exception) => {
+            let exception = Ptr(context.word(exception, &[]));
+            runtime.stop(Stop::Fault(Fault::Raised(
+                context.vm.heap.retain(exception),
+            )));
         }
-        Reason::Yield => Err(Stop::Yield),
-        Reason::Trap(trap) => Err(trap.into()),
-        Reason::Raise(exception) => Err(Stop::Fault(Fault::Raised(
-            context.vm.heap.retain(Ptr(context.word(exception, &[]))),
-        ))),
         Reason::Callee { result } => {
-            let (callee, result) = (
-                context.jit.runtime.take_unwinding(),
-                context.word(result, &frames),
-            );
+            let (callee, result) = (runtime.unwinding.get(), context.word(result, &frames));
             context
                 .vm
                 .heap
@@ -43,32 +45,27 @@ pub extern "C" fn leave(context: &mut Context, exit: &Exit) -> u32 {
                 .heap
                 .memory
                 .set(callee.oldest.field(frame::RESULT), result);
-            (newest, units) = (callee.newest, callee.units + 1);
-            callee.outcome
+            (unwinding.newest, unwinding.units) = (callee.newest, callee.units + 1);
         }
+    }
+    let may_go_on = match &*runtime.stop.borrow() {
+        None => true,
+        Some(Stop::Fault(_)) => exit.is_guarded && unwinding.units < MAX_UNITS_SEARCHED,
+        Some(_) => false,
     };
-    let may_go_on = match &outcome {
-        Ok(()) => true,
-        Err(Stop::Fault(_)) => exit.is_guarded && units < MAX_UNITS_SEARCHED,
-        Err(_) => false,
-    };
-    match (&exit.frames[0].role, &frames[..]) {
-        (Role::Holder(record), &[holder, callee, ..]) if may_go_on => context
-            .finish_in_interpreter(holder, record, callee, units, |vm| {
-                vm.set_frame(newest);
+    match &exit.frames[0].role {
+        Role::Holder(record) if may_go_on => {
+            context.finish_in_interpreter(frames[0], record, frames[1], unwinding.units, |vm| {
+                vm.set_frame(unwinding.newest);
                 if matches!(exit.reason, Reason::Uncompiled) {
                     vm.start_function()
                 } else {
-                    outcome
+                    runtime.outcome()
                 }
-            }),
+            })
+        }
         _ => {
-            context.jit.runtime.unwinding.set(Some(Unwinding {
-                newest,
-                oldest: frames[0],
-                units,
-                outcome,
-            }));
+            runtime.unwinding.set(unwinding);
             0
         }
     }
@@ -96,14 +93,8 @@ impl Context<'_> {
         units: u32,
         start: impl FnOnce(&mut Vm) -> Result<(), Stop>,
     ) -> u32 {
-        let outcome = self.vm.run_for_native(holder, callee, start);
-        if outcome.is_err() {
-            self.jit.runtime.unwinding.set(Some(Unwinding {
-                newest: self.vm.frame(),
-                oldest: holder,
-                units,
-                outcome,
-            }));
+        if let Err(stop) = self.vm.run_for_native(holder, callee, start) {
+            self.suspend(stop, holder, units);
             return 0;
         }
         for (cell, &field) in (0..).map(Spill).zip(&record.fields) {
@@ -117,5 +108,15 @@ impl Context<'_> {
         }
         self.vm.heap.destroy(holder);
         1
+    }
+
+    /// Leaves the frames from the current one back to `holder` for native callers to add to.
+    pub(super) fn suspend(&mut self, stop: Stop, holder: Ptr, units: u32) {
+        self.jit.runtime.stop(stop);
+        self.jit.runtime.unwinding.set(Unwinding {
+            newest: self.vm.frame(),
+            oldest: holder,
+            units,
+        });
     }
 }

@@ -13,7 +13,7 @@ pub mod text;
 
 use crate::Jit;
 use canto_vm::{Ptr, Stop, Trap, Vm};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 /// The VM and its tier, lent to native code for as long as one entry lasts.
 pub struct Context<'a> {
@@ -24,23 +24,36 @@ pub struct Context<'a> {
 }
 
 /// The frames of a thread whose native functions are returning one by one, each adding its own.
+#[derive(Clone, Copy)]
 struct Unwinding {
     newest: Ptr,
     /// Its caller and the address of its result have yet to be filled in.
     oldest: Ptr,
     units: u32,
-    outcome: Result<(), Stop>,
 }
 
 /// What the functions here share.
-#[derive(Default)]
 pub struct Runtime {
-    unwinding: Cell<Option<Unwinding>>,
+    unwinding: Cell<Unwinding>,
+    /// Why the thread is stopping, if it is.
+    stop: RefCell<Option<Stop>>,
     /// Making frames has taken the heap over its limit.
     has_overdrawn: Cell<bool>,
 }
 
 impl Runtime {
+    pub fn new() -> Self {
+        Self {
+            unwinding: Cell::new(Unwinding {
+                newest: Ptr::NIL,
+                oldest: Ptr::NIL,
+                units: 0,
+            }),
+            stop: RefCell::new(None),
+            has_overdrawn: Cell::new(false),
+        }
+    }
+
     /// Native code needs no heap to recurse, so only the interpreter would find the heap full.
     #[inline]
     pub fn is_overdrawn(&self, vm: &Vm) -> bool {
@@ -50,13 +63,24 @@ impl Runtime {
         self.has_overdrawn.get()
     }
 
-    fn take_unwinding(&self) -> Unwinding {
-        self.unwinding.take().unwrap_or(Unwinding {
-            newest: Ptr::NIL,
-            oldest: Ptr::NIL,
-            units: 0,
-            outcome: Err(Trap::Forged.into()),
-        })
+    #[inline]
+    fn stop(&self, stop: Stop) {
+        *self.stop.borrow_mut() = Some(stop);
+    }
+
+    #[inline(always)]
+    fn has_stopped(&self) -> bool {
+        self.stop.borrow().is_some()
+    }
+
+    /// How the native code that has just been left ended.
+    #[inline(always)]
+    pub fn outcome(&self) -> Result<(), Stop> {
+        if self.has_stopped() {
+            self.stop.take().map_or(Ok(()), Err)
+        } else {
+            Ok(())
+        }
     }
 }
 

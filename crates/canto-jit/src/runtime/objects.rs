@@ -22,6 +22,10 @@ pub extern "C" fn new_array(context: &mut Context, ty: u32, len: i32) -> Ptr {
     made(context.vm.heap.new_array(TypeRef(ty), len))
 }
 
+pub extern "C" fn new_channel(context: &mut Context, message: u32, capacity: i32) -> Ptr {
+    made(context.vm.heap.new_channel(TypeRef(message), capacity))
+}
+
 pub extern "C" fn copy_elements(
     context: &mut Context,
     source: Ptr,

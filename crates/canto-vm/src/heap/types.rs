@@ -13,7 +13,7 @@ impl TypeRef {
     pub(crate) const FREE: Self = Self(0);
     pub const STRING: Self = Self(1);
     pub(crate) const CHANNEL: Self = Self(2);
-    pub(crate) const HANDLE: Self = Self(3);
+    pub const HANDLE: Self = Self(3);
     pub const BYTE: Self = Self(4);
     pub const WORD: Self = Self(5);
     /// A big or a real.

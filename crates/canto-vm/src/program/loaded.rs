@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// How many targets are recorded for one `mcall`.
-pub const MAX_CALL_TARGETS: usize = 5;
+pub const MAX_CALL_TARGETS: usize = 16;
 
 /// What the host keeps for an instruction: as read, as decoded, and its share of the rest.
 const BYTES_PER_INSTRUCTION: usize = 96;

@@ -107,14 +107,15 @@ impl Heap {
     pub(crate) fn deliver(&mut self, holder: Ptr) {
         let start = frame::ARGUMENTS as u32;
         let entry = self.types.get(self.type_of(holder));
-        let (size, pointers) = (entry.size.saturating_sub(start), entry.pointers.clone());
         let result: Addr = self.memory.get(holder.field(frame::RESULT));
-        let old: Vec<Ptr> = pointers
-            .iter()
-            .map(|offset| self.memory.get(result.plus(offset.wrapping_sub(start))))
-            .collect();
-        self.memory.copy(holder.addr().plus(start), result, size);
-        for (&offset, old) in pointers.iter().zip(old) {
+        let old_at = |offset: &u32| self.memory.get(result.plus(offset.wrapping_sub(start)));
+        let old: smallvec::SmallVec<[Ptr; 4]> = entry.pointers.iter().map(old_at).collect();
+        self.memory.copy(
+            holder.addr().plus(start),
+            result,
+            entry.size.saturating_sub(start),
+        );
+        for (&offset, &old) in entry.pointers.iter().zip(&old) {
             self.memory.set(holder.addr().plus(offset), old);
         }
     }

@@ -70,8 +70,7 @@ impl Vm {
         context: Context,
     ) -> Result<Outcome, String> {
         let first = self.start(program, arguments, context)?;
-        self.tier.set_stack_base(self.config.native_stack);
-        let outcome = self.schedule(first);
+        let outcome = self.on_own_stack(|vm| vm.schedule(first))?;
         if self.config.audit && !matches!(outcome, Outcome::Stopped) {
             self.run_jobs();
             if let Err(error) = self.audit() {
