@@ -319,6 +319,14 @@ impl Generator<'_> {
     fn real_arithmetic(&mut self, depth: u32) -> String {
         match self.pick(&["+", "+", "-", "*", "/", "**", "negate"]) {
             "negate" => format!("(-{})", self.expression(Type::REAL, depth)),
+            // The x87 keeps wider intermediates in a power.
+            "**" if self.portable => self.binary(Type::REAL, "*", depth),
+            // Inferno's compiler folds `x - x` and `x / x`, whatever `x` is.
+            operator @ ("-" | "/") if self.portable => format!(
+                "({} {operator} ordered({}))",
+                self.expression(Type::REAL, depth),
+                self.operand(Type::REAL, depth)
+            ),
             "**" => format!(
                 "({} ** ({} % 4))",
                 self.expression(Type::REAL, depth),
@@ -387,6 +395,14 @@ impl Generator<'_> {
                 self.expression(ty, depth),
                 self.constant(ty)
             ),
+            // It also misfolds the value of a comparison that is compared with a constant.
+            Kind::Int if self.portable => {
+                format!(
+                    "({} {operator} {})",
+                    self.place(ty),
+                    self.operand(ty, depth)
+                )
+            }
             Kind::Byte | Kind::Int | Kind::Big | Kind::Real | Kind::String | Kind::Fixed(_) => {
                 self.binary(ty, operator, depth)
             }

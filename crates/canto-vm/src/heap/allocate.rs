@@ -12,6 +12,9 @@ pub(super) const END: Ptr = Ptr(0);
 /// A page is cut into blocks a little at a time, so that a short run touches little memory.
 const CARVE_BYTES: u32 = 4096;
 
+/// How many blocks allocation takes at a time from those that the collector is sorting.
+const BORROWED_BLOCKS: usize = 64;
+
 /// Where a class finds blocks when its free list is empty.
 #[derive(Default)]
 pub(super) struct ClassPages {
@@ -138,10 +141,21 @@ impl Heap {
                 return Ok(std::mem::replace(&mut small.returned, END));
             }
         }
-        match sources.unsorted.take() {
-            Some(chain) => Ok(chain),
-            None => self.carve(class),
+        let Some(first) = sources.unsorted else {
+            return self.carve(class);
+        };
+        // The rest are left to be sorted, or no page of a busy class would ever be given up.
+        let mut last = first;
+        for _ in 1..BORROWED_BLOCKS {
+            match self.memory.get(last.field(header::COUNT)) {
+                END => break,
+                next => last = next,
+            }
         }
+        let rest: Ptr = self.memory.get(last.field(header::COUNT));
+        self.memory.set(last.field(header::COUNT), END);
+        sources.unsorted = (rest != END).then_some(rest);
+        Ok(first)
     }
 
     fn carve(&mut self, class: SizeClass) -> Result<Ptr, Trap> {

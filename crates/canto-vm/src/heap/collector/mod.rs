@@ -197,7 +197,7 @@ impl Heap {
     fn finish_round(&mut self) -> Phase {
         let in_use = self.in_use();
         // A program that makes no cycles should seldom pay to have that confirmed.
-        let growth = if self.collector.freed_objects * 1024 < in_use {
+        let growth = if self.collector.freed_objects * 4096 < in_use {
             3 * in_use
         } else {
             in_use / 2
