@@ -10,6 +10,7 @@ mod harness;
 mod interfaces;
 mod library;
 mod lim;
+mod native;
 mod programs;
 mod streams;
 mod stress;
