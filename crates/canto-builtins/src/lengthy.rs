@@ -12,6 +12,9 @@ use canto_vm::{Fault, Trap};
 use crate::Answer;
 use crate::call::process;
 
+/// What a job is reckoned to hold while it waits for a host thread: some keys and their names.
+const JOB_BYTES: usize = 32 << 10;
+
 /// Runs `slice` until it gives a reply, with a turn for the other threads after each try.
 pub(crate) fn in_slices(
     call: &mut Call,
@@ -36,8 +39,10 @@ pub(crate) fn compute<T: Send + 'static>(
         return finish(call, job(&Cancel::default()));
     }
     let reactor = process(call).kernel().reactor().clone();
+    let room = reserve(call, JOB_BYTES)?;
     Ok(Reply::wait(async move {
         let outcome = canto_ns::auth::compute(&reactor, job).await;
+        drop(room);
         Reply::then(move |call| finish(call, outcome.map_err(|error| Fault::text(error.text()))?))
     }))
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use canto_crypto::integer::{MAX_BITS, arithmetic, limited, random, text};
+use canto_crypto::integer::{MAX_BITS, MAX_KEY_BITS, arithmetic, limited, random, text};
 use canto_crypto::{BigInt, BigUint, Error, Result as Calculated};
 use canto_vm::builtin::{Builtin, Call, Value};
 use canto_vm::{Fault, Ptr, Trap, Vm};
@@ -105,7 +105,11 @@ pub(super) fn number(vm: &Vm, object: Ptr) -> Result<Arc<BigInt>, Trap> {
 
 /// The number in a `ref IPint` that is part of a key, a signature or a message.
 pub(super) fn natural(vm: &Vm, object: Ptr) -> Result<BigUint, Fault> {
-    let natural = number(vm, object)?.to_biguint();
+    let number = number(vm, object)?;
+    if number.bits() > MAX_KEY_BITS {
+        return Err(raised(Error::KeyTooLarge));
+    }
+    let natural = number.to_biguint();
     natural.ok_or_else(|| Fault::text("invalid argument: negative number"))
 }
 

@@ -31,6 +31,8 @@ impl Process {
 
     /// The whole of a file, which is refused if it has more than `limit` bytes.
     pub async fn read_file(&self, path: &str, limit: usize) -> Result<Vec<u8>> {
+        // Any number of threads may be waiting for the rest of a file.
+        let mut held = self.kernel().charge(2 * path.len())?;
         let file = self.open_file(path, OpenMode::READ).await?;
         if file.id().is_dir() {
             return Err(Error::IS_DIRECTORY);
@@ -44,7 +46,10 @@ impl Process {
                         "file too large (the limit is {limit} bytes)"
                     )));
                 }
-                chunk => content.extend_from_slice(&chunk),
+                chunk => {
+                    held.resize(2 * path.len() + content.len() + chunk.len())?;
+                    content.extend_from_slice(&chunk);
+                }
             }
         }
     }

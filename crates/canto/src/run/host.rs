@@ -76,6 +76,10 @@ impl canto_vm::Host for Host {
                         .map(|cause| format!("note: the last `load` to fail: {cause}\n")),
                 );
             }
+            if text == Trap::OutOfMemory.text() {
+                let limit = vm.heap.limit() >> 20;
+                report += &format!("note: the heap's limit is {limit} MiB; `--heap` sets it\n");
+            }
             self.console.write(&report);
         }
         World::thread_ended(vm, ending, context);

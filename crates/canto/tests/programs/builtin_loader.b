@@ -12,6 +12,10 @@ include "loader.m";
 
 Test: module { init: fn(nil: ref Draw->Context, nil: list of string); };
 
+Cast: module { cast: fn(handle: Nilmod); };
+Counter: module { add: fn(n: int): int; };
+Handle: exception(Counter);
+
 init(nil: ref Draw->Context, nil: list of string)
 {
 	sys = load Sys Sys->PATH;
@@ -39,6 +43,29 @@ init(nil: ref Draw->Context, nil: list of string)
 	print("%d %r\n", loader->dnew(-1, nil) == nil);
 	jump := array[] of {Inst(byte 16r0d, byte 16r1a, 0, 0, 1)};
 	print("%d %r\n", loader->newmod("Astray", 0, 1, jump, loader->dnew(8, nil)) == nil);
+
+	counter := build();
+	for(i = 0; i < 100000; i++)
+		total := counter->add(2);
+	print("total %d\n", total);
+}
+
+build(): Counter
+{
+	code := array[] of {
+		Inst(byte 16r3a, byte 16r08, 32, 0, 0),	# addw 32(fp), 0(mp)
+		Inst(byte 16r2d, byte 16r05, 0, 0, 16),	# movw 0(mp), 0(16(fp))
+		Inst(byte 16r0c, byte 16r1b, 0, 0, 0),	# ret
+	};
+	built := loader->newmod("Counter", 0, 1, code, loader->dnew(4, nil));
+	loader->ext(built, 0, 0, loader->tnew(built, 40, nil));
+	caster := load Cast "builtin_loader_cast.dis";
+	{
+		caster->cast(built);
+	}exception counter{
+	Handle =>	return counter;
+	}
+	return nil;
 }
 
 same(a, b: Inst): int
