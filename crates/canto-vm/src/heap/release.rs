@@ -6,6 +6,9 @@ use super::types::{Kind, Types};
 use super::{Heap, SizeClass};
 use crate::memory::{Addr, Memory, Ptr};
 
+/// As many of the smallest blocks as guest memory could hold.
+const MOST_OBJECTS: u32 = u32::MAX / 16;
+
 #[inline(always)]
 pub(super) fn raise_count(memory: &mut Memory, object: Ptr) {
     if !object.is_nil() {
@@ -151,10 +154,10 @@ impl Heap {
         Some(dead)
     }
 
-    /// Each turn frees a block, and a free one ends the chain, so even a forged chain is finite.
+    /// A free block ends a chain, but forged objects can overlap and so bring one another to life.
     #[inline(always)]
     fn destroy_from(&mut self, mut object: Ptr, mut dead: Dead) {
-        loop {
+        for _ in 0..MOST_OBJECTS {
             let entry = self.types.get(self.type_of(object));
             if entry.is_plain {
                 for &offset in &entry.pointers {
@@ -179,6 +182,10 @@ impl Heap {
             // Nil, or a forgery, in which case the chain cannot be believed either.
             Kind::Free => {
                 self.reset_nil();
+                return Dead::default();
+            }
+            // These are not freed, so a forged chain can keep coming back to one.
+            Kind::Channel if self.hung_up.len() >= self.object_bound() as usize => {
                 return Dead::default();
             }
             // Both queues are read as one.

@@ -52,8 +52,6 @@ impl Vm {
     pub(crate) fn interpret(&mut self) -> Result<(), Stop> {
         loop {
             match self.run_handlers() {
-                // Forged frames can return to one another for ever, with no jump or call to count.
-                Event::Paused if self.heap.interrupt.is_stopped() => return Err(Stop::Yield),
                 Event::Paused => {}
                 Event::Undecoded => self.decode(self.resume_index(self.frame)),
                 Event::System(opcode) => {
@@ -66,6 +64,10 @@ impl Vm {
                 Event::Hot(arrival) => self.on_hot(arrival)?,
                 Event::Finished => return Err(Stop::Exit),
                 Event::Boundary => return Ok(()),
+            }
+            // Forged frames can return to one another for ever, with no jump or call to count.
+            if self.heap.interrupt.is_stopped() {
+                return Err(Stop::Yield);
             }
         }
     }

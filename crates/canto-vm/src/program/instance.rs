@@ -4,14 +4,35 @@ use super::Loaded;
 use crate::{Addr, Heap, Ptr, Trap};
 use canto_dis::{DataValue, Offset};
 
+/// Initialisers replace one another's arrays, but make no more than so many heaps of them in all.
+const HEAPS_OF_ARRAYS: u64 = 4;
+
 impl Loaded {
     pub(crate) fn instantiate(&self, heap: &mut Heap) -> Result<Ptr, Trap> {
+        if self.array_bytes(heap) > HEAPS_OF_ARRAYS * heap.limit() as u64 {
+            return Err(Trap::OutOfMemory);
+        }
         let data = heap.new_record(self.data_type)?;
         let mut bases = vec![data.addr()];
         let mut items = self.program.module.data.iter();
         let filled =
             items.try_for_each(|item| self.apply(heap, &mut bases, item.offset, &item.value));
         filled.inspect_err(|_| heap.release(data)).map(|()| data)
+    }
+
+    fn array_bytes(&self, heap: &Heap) -> u64 {
+        let sizes = self
+            .program
+            .module
+            .data
+            .iter()
+            .map(|item| match item.value {
+                DataValue::Array { element, len } => {
+                    u64::from(len) * u64::from(heap.size_of(self.types[element.index()]))
+                }
+                _ => 0,
+            });
+        sizes.sum()
     }
 
     fn apply(

@@ -38,6 +38,8 @@ impl Vm {
             .filter(|&arms| arms <= MAX_ARMS)
             .ok_or(Trap::Forged)?;
         let mut offers = Offers::new();
+        // Every arm may name the same array, so their elements are limited as if each were stored.
+        let mut elements_allowed = self.heap.limit() / 4;
         for arm in 0..arms {
             let direction = if arm < sends {
                 Direction::Send
@@ -58,6 +60,7 @@ impl Vm {
                     element: None,
                 },
                 &mut offers,
+                &mut elements_allowed,
             )?;
         }
         if meets_itself(&offers, sends as usize) {
@@ -97,7 +100,12 @@ impl Vm {
 
     /// An entry that receives may hold an array of channels, whose nil elements are skipped.
     #[inline]
-    fn add_offers(&self, entry: Offer, offers: &mut Offers) -> Result<(), Trap> {
+    fn add_offers(
+        &self,
+        entry: Offer,
+        offers: &mut Offers,
+        elements_allowed: &mut usize,
+    ) -> Result<(), Trap> {
         if entry.direction == Direction::Send
             || !matches!(
                 self.heap.kind_of(entry.channel),
@@ -107,7 +115,11 @@ impl Vm {
             offers.push(entry);
             return self.check_channel(entry.channel);
         }
-        for (index, word) in (0..).zip(self.heap.elements(entry.channel, 4).as_chunks().0) {
+        let (elements, _) = self.heap.elements(entry.channel, 4).as_chunks();
+        *elements_allowed = elements_allowed
+            .checked_sub(elements.len())
+            .ok_or(Trap::OutOfMemory)?;
+        for (index, word) in (0..).zip(elements) {
             let channel = Ptr(u32::from_le_bytes(*word));
             if !channel.is_nil() {
                 self.check_channel(channel)?;

@@ -91,7 +91,9 @@ impl Waiters {
     ) -> Option<WaiterId> {
         let id = NonZeroU32::new(heap.memory.get(direction.queue_of(channel)))?;
         let offer = &self.table.get(id.get() as usize - 1)?.offer;
-        (offer.channel == channel && offer.direction == direction).then_some(WaiterId(id))
+        // A free entry has nil for its channel, and nil can be dressed up as one.
+        let agrees = offer.channel == channel && offer.direction == direction && !channel.is_nil();
+        agrees.then_some(WaiterId(id))
     }
 
     #[inline(always)]

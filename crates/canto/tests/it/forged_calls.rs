@@ -269,3 +269,41 @@ fn no_built_in_function_trusts_its_arguments() {
     failures.extend(helper_panics.try_iter());
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
+
+fn with_prelude(source: &str) -> Module {
+    let mut program = Program::default();
+    program.prepare();
+    program.line(source);
+    program.assemble()
+}
+
+#[test]
+fn a_frame_that_returns_to_itself_can_be_stopped() {
+    // Each turn leaves the interpreter's handlers for a `load`, and makes no jump and no call.
+    let source = "
+        frame locals, 40(fp)
+        call 40(fp), spin
+    spin:
+        frame locals, 40(fp)
+        call 40(fp), back
+        lea 0(fp), 4(fp)
+        load paths(mp), $0, handle(mp)
+        movw 44(fp), 0(fp)
+        ret
+    back:
+        movw 0(4(fp)), 44(4(fp))
+        ret";
+    assert_eq!(run_confined(with_prelude(source)), Ok(()));
+}
+
+#[test]
+fn initialisers_cannot_make_arrays_without_end() {
+    let module = with_prelude(&"array latest, one_byte, 8000000\n".repeat(20));
+    let root = tempfile::tempdir().unwrap();
+    let run = Run::new().root(root.path()).no_network();
+    let error = run.heap_limit(16 << 20).run(&module).unwrap_err();
+    assert!(
+        error.to_string().ends_with("out of memory: heap"),
+        "{error}"
+    );
+}
