@@ -3,11 +3,14 @@
 use std::rc::Rc;
 
 use canto_ns::limits::PATH_LENGTH;
-use canto_ns::{Error, ErrorKind, Fd, FdTable, Process, Result};
+use canto_ns::{Charge, Error, ErrorKind, Fd, FdTable, Process, Result};
 use canto_vm::builtin::{Call, Reply, Value};
 use canto_vm::{Fault, Ptr, Vm};
 
 use crate::thread::{process_of, thread_of};
+
+/// A name is held as an argument, taken apart, and in a request.
+const COPIES_OF_NAME: usize = 3;
 
 /// The calling thread's process.
 pub(crate) fn process(vm: &Vm) -> Process {
@@ -74,10 +77,25 @@ pub(crate) fn system_call<T: Into<Reply>>(
     failed: impl Into<Value> + 'static,
     work: impl AsyncFnOnce(&Process) -> Result<T> + 'static,
 ) -> Result<Reply, Fault> {
-    let process = process(call);
-    Ok(Reply::wait(
-        async move { answer(work(&process).await, failed) },
-    ))
+    let (process, held) = (process(call), charge_for_names(call));
+    Ok(Reply::wait(async move {
+        let result = match held {
+            Ok(_held) => work(&process).await,
+            Err(error) => Err(error),
+        };
+        answer(result, failed)
+    }))
+}
+
+/// Pays for the copies of its strings that a call keeps while it waits, as any number of threads may.
+pub(crate) fn charge_for_names(call: &Call) -> Result<Charge> {
+    let characters: usize = call
+        .text_lengths()
+        .map(|length| length.min(PATH_LENGTH))
+        .sum();
+    process_of(call.context())
+        .kernel()
+        .charge(COPIES_OF_NAME * characters)
 }
 
 fn failure(error: Error, failed: Value) -> Reply {

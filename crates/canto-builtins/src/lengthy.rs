@@ -12,8 +12,8 @@ use canto_vm::{Fault, Trap};
 use crate::Answer;
 use crate::call::process;
 
-/// What a job is reckoned to hold while it waits for a host thread: some keys and their names.
-const JOB_BYTES: usize = 32 << 10;
+/// What a call of the cryptography is reckoned to hold while it waits: some keys or messages.
+const WAITING_BYTES: usize = 32 << 10;
 
 /// Runs `slice` until it gives a reply, with a turn for the other threads after each try.
 pub(crate) fn in_slices(
@@ -39,11 +39,22 @@ pub(crate) fn compute<T: Send + 'static>(
         return finish(call, job(&Cancel::default()));
     }
     let reactor = process(call).kernel().reactor().clone();
-    let room = reserve(call, JOB_BYTES)?;
-    Ok(Reply::wait(async move {
+    let reply = Reply::wait(async move {
         let outcome = canto_ns::auth::compute(&reactor, job).await;
-        drop(room);
         Reply::then(move |call| finish(call, outcome.map_err(|error| Fault::text(error.text()))?))
+    });
+    charge_for_waiting(call, reply)
+}
+
+/// Has the heap pay for a reply for as long as it waits, since any number of threads may.
+pub(crate) fn charge_for_waiting(call: &mut Call, reply: Reply) -> Answer {
+    let Reply::Wait(future) = reply else {
+        return Ok(reply);
+    };
+    let room = reserve(call, WAITING_BYTES)?;
+    Ok(Reply::wait(async move {
+        let _room = room;
+        future.await
     }))
 }
 

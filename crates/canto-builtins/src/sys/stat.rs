@@ -4,7 +4,7 @@ use canto_ns::{Dir, Qid, Result};
 use canto_vm::builtin::{Call, Reply, Value};
 
 use super::Answer;
-use crate::call::{answer, descriptor, name, process, system_call};
+use crate::call::{answer, charge_for_names, descriptor, name, process, system_call};
 
 macro_rules! dir_after {
     ($first:literal) => {
@@ -66,9 +66,13 @@ fn described(found: Result<Dir>) -> Reply {
 
 pub fn stat(call: &mut Call) -> Answer {
     let (process, path) = (process(call), name(call, 0));
-    Ok(Reply::wait(
-        async move { described(process.stat(&path).await) },
-    ))
+    let held = charge_for_names(call);
+    Ok(Reply::wait(async move {
+        described(match held {
+            Ok(_held) => process.stat(&path).await,
+            Err(error) => Err(error),
+        })
+    }))
 }
 
 pub fn fstat(call: &mut Call) -> Answer {

@@ -106,6 +106,16 @@ impl Call<'_> {
         self.vm.heap.bytes_mut(array)
     }
 
+    /// How many characters there are in each argument that is a string.
+    pub fn text_lengths(&self) -> impl Iterator<Item = usize> {
+        let fields = self.layout.fields.iter().enumerate();
+        let pointers = fields.filter(|(_, (_, field))| *field == Field::Pointer);
+        pointers
+            .map(|(index, _)| self.ptr(index))
+            .filter(|&object| self.heap.type_of(object) == TypeRef::STRING)
+            .map(|string| self.heap.len(string) as usize)
+    }
+
     /// Where the result belongs.
     #[inline]
     pub fn result(&self) -> Addr {

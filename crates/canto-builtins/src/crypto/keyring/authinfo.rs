@@ -11,6 +11,7 @@ use canto_vm::{Fault, Ptr, Trap, Vm};
 
 use super::messages::link;
 use super::objects::{Object, Public, Secret};
+use super::waiting;
 use crate::Answer;
 use crate::call::{name, process, system_call};
 use crate::crypto::integer;
@@ -27,9 +28,15 @@ const MESSAGES_IN_KEY_FILE: usize = 5;
 
 pub(super) fn functions() -> Vec<Builtin> {
     vec![
-        Builtin::new("auth", 0x09c576bb, "ppw", "pp", auth),
-        Builtin::new("readauthinfo", 0xb2c82015, "p", "p", read_key_file),
-        Builtin::new("writeauthinfo", 0x5ba03002, "pp", "w", write_key_file),
+        Builtin::new("auth", 0x09c576bb, "ppw", "pp", waiting(auth)),
+        Builtin::new("readauthinfo", 0xb2c82015, "p", "p", waiting(read_key_file)),
+        Builtin::new(
+            "writeauthinfo",
+            0x5ba03002,
+            "pp",
+            "w",
+            waiting(write_key_file),
+        ),
     ]
 }
 

@@ -6,6 +6,7 @@ use canto_ns::auth::FileLink;
 use canto_ns::{Error, Result};
 use canto_vm::builtin::{Builtin, Call, Reply, Value};
 
+use super::waiting;
 use crate::Answer;
 use crate::call::{descriptor, name, process, system_call};
 use crate::crypto::counted;
@@ -25,21 +26,33 @@ pub(super) fn functions() -> Vec<Builtin> {
         Builtin::new("getbytearray", 0x4e02ce80, "p", "pp", |call| {
             get(call, Value::Bytes)
         }),
-        Builtin::new("getmsg", 0xd9de1bb7, "p", "p", receive),
+        Builtin::new("getmsg", 0xd9de1bb7, "p", "p", waiting(receive)),
         Builtin::new("getstring", 0x92f10e56, "p", "pp", |call| {
             get(call, |bytes| text(&bytes))
         }),
-        Builtin::new("putbytearray", 0x7cfef557, "ppw", "w", |call| {
-            put(call, DATA, prefix(call)?)
-        }),
-        Builtin::new("puterror", 0xd2526222, "pp", "w", |call| {
-            put(call, ERROR, name(call, 1).into())
-        }),
-        Builtin::new("putstring", 0xd2526222, "pp", "w", |call| {
-            put(call, DATA, name(call, 1).into())
-        }),
-        Builtin::new("senderrmsg", 0xd2526222, "pp", "w", send_error),
-        Builtin::new("sendmsg", 0x7cfef557, "ppw", "w", send),
+        Builtin::new(
+            "putbytearray",
+            0x7cfef557,
+            "ppw",
+            "w",
+            waiting(|call| put(call, DATA, prefix(call)?)),
+        ),
+        Builtin::new(
+            "puterror",
+            0xd2526222,
+            "pp",
+            "w",
+            waiting(|call| put(call, ERROR, name(call, 1).into())),
+        ),
+        Builtin::new(
+            "putstring",
+            0xd2526222,
+            "pp",
+            "w",
+            waiting(|call| put(call, DATA, name(call, 1).into())),
+        ),
+        Builtin::new("senderrmsg", 0xd2526222, "pp", "w", waiting(send_error)),
+        Builtin::new("sendmsg", 0x7cfef557, "ppw", "w", waiting(send)),
     ]
 }
 

@@ -6,14 +6,21 @@ mod messages;
 mod objects;
 
 use canto_crypto::public_key::Algorithm;
-use canto_vm::builtin::Builtin;
+use canto_vm::builtin::{Builtin, Call};
 
 use super::open_keys::Style;
 use super::{integer, prime};
+use crate::Answer;
+use crate::lengthy::charge_for_waiting;
 
 const RSA: Style = Style::Plain(Algorithm::Rsa);
 const ELGAMAL: Style = Style::Plain(Algorithm::ElGamal);
 const DSA: Style = Style::Plain(Algorithm::Dsa);
+
+/// A function that may wait with keys or messages in hand.
+fn waiting(function: fn(&mut Call) -> Answer) -> impl Fn(&mut Call) -> Answer {
+    move |call| function(call).and_then(|reply| charge_for_waiting(call, reply))
+}
 
 pub(super) fn functions() -> [Vec<Builtin>; 5] {
     let numeric = vec![

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use canto_crypto::public_key::{Certificate, Numbers, Owned, PublicKey, SecretKey, Signature};
+use canto_crypto::session::message::MAX_LENGTH;
 use canto_vm::builtin::{Builtin, Call, Value};
 use canto_vm::{Fault, Ptr, Vm};
 
@@ -89,8 +90,8 @@ impl Object for Certificate {
         let signature: Signature = numbers(vm, object, "bad certificate")?;
         let fields = vm.fields(object, CERTIFICATE)?;
         Ok(Certificate {
-            hash: name_at(vm, fields.ptr(1)),
-            signer: name_at(vm, fields.ptr(2)),
+            hash: short_name(vm, fields.ptr(1)),
+            signer: short_name(vm, fields.ptr(2)),
             expires: fields.word(3),
             signature,
         })
@@ -100,6 +101,12 @@ impl Object for Certificate {
         let fields = vec![self.hash.into(), self.signer.into(), self.expires.into()];
         hiding(self.signature, CERTIFICATE, fields)
     }
+}
+
+/// A name that no message could hold is cut short.
+fn short_name(vm: &Vm, string: Ptr) -> String {
+    let name = name_at(vm, string);
+    name[..name.floor_char_boundary(MAX_LENGTH)].to_owned()
 }
 
 fn numbers<T: Clone + 'static>(vm: &Vm, object: Ptr, complaint: &str) -> Result<T, Fault> {
@@ -117,7 +124,7 @@ fn read_key<K: Clone + 'static>(
     let key = numbers(vm, object, complaint)?;
     let owner = vm.fields(object, KEY)?.ptr(1);
     Ok(Owned {
-        owner: name_at(vm, owner),
+        owner: short_name(vm, owner),
         key,
     })
 }
