@@ -21,6 +21,8 @@ pub const MAX_ATTEMPTS: u32 = 10;
 /// Between two communications, a shorter stretch does not repay entering and leaving native code.
 const MIN_STRETCH: usize = 64;
 const MAX_TRIVIAL: usize = 20;
+/// An exit costs a small part of what compiling one instruction does.
+const PATIENCE_PER_INSTRUCTION: u32 = 4;
 /// Cranelift's time grows faster than its input, and a longer unit is left to the interpreter.
 const MAX_UNIT_INSTRUCTIONS: usize = 12_000;
 
@@ -118,11 +120,7 @@ impl Compiler {
                 || profile.order.len() >= MIN_STRETCH
                 || !self.always_communicates(&function, &range, &mut plan)))
         .then_some(())?;
-        let patience = if self.options.eager {
-            2
-        } else {
-            50 + profile.order.len() as u32
-        };
+        let patience = if self.options.synchronous { 2 } else { profile.order.len() as u32 * PATIENCE_PER_INSTRUCTION };
         feedback
             .patience
             .store(patience << request.attempt.min(MAX_ATTEMPTS), Relaxed);

@@ -16,6 +16,8 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
+const MAX_SMALL_LOOP: u32 = 400;
+
 /// One function being emitted: the unit's own, or one inlined in it.
 pub struct Body {
     pub function: Arc<Function>,
@@ -41,11 +43,12 @@ impl Body {
         !self.function.outline.node(self.pc).handlers.is_empty()
     }
 
-    pub fn is_in_loop(&self) -> bool {
+    /// In a long loop, any one call is a small part of the time.
+pub fn is_in_small_loop(&self) -> bool {
         self.profile
             .loops
             .iter()
-            .any(|(&head, &end)| (head..=end).contains(&self.pc))
+            .any(|(&head, &end)| (head..=end).contains(&self.pc) && end.0 - head.0 <= MAX_SMALL_LOOP)
     }
 }
 
