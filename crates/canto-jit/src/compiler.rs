@@ -21,6 +21,8 @@ pub const MAX_ATTEMPTS: u32 = 10;
 /// Between two communications, a shorter stretch does not repay entering and leaving native code.
 const MIN_STRETCH: usize = 64;
 const MAX_TRIVIAL: usize = 20;
+/// A function can be resumed in many places, and each would have its own copy of the rest.
+const MAX_RESUMED: u32 = 120;
 /// An exit costs a small part of what compiling one instruction does.
 const PATIENCE_PER_INSTRUCTION: u32 = 4;
 /// Cranelift's time grows faster than its input, and a longer unit is left to the interpreter.
@@ -105,10 +107,11 @@ impl Compiler {
             self.options.eager || request.attempt >= MAX_ATTEMPTS,
             feedback.clone(),
         );
-        let range = if request.entry.arrival == Arrival::Loop {
-            function.loop_at_start()
-        } else {
-            ANYWHERE
+        let start = function.key.start;
+        let range = match request.entry.arrival {
+            Arrival::Call => ANYWHERE,
+            Arrival::Loop => function.loop_at_start(),
+            Arrival::Resume => start..=Pc(start.0 + MAX_RESUMED),
         };
         let profile = Rc::new(Profile::of(
             &function,
@@ -120,7 +123,11 @@ impl Compiler {
                 || profile.order.len() >= MIN_STRETCH
                 || !self.always_communicates(&function, &range, &mut plan)))
         .then_some(())?;
-        let patience = if self.options.synchronous { 2 } else { profile.order.len() as u32 * PATIENCE_PER_INSTRUCTION };
+        let patience = if self.options.synchronous {
+            2
+        } else {
+            profile.order.len() as u32 * PATIENCE_PER_INSTRUCTION
+        };
         feedback
             .patience
             .store(patience << request.attempt.min(MAX_ATTEMPTS), Relaxed);

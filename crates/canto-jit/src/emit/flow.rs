@@ -44,11 +44,10 @@ impl Body {
     }
 
     /// In a long loop, any one call is a small part of the time.
-pub fn is_in_small_loop(&self) -> bool {
-        self.profile
-            .loops
-            .iter()
-            .any(|(&head, &end)| (head..=end).contains(&self.pc) && end.0 - head.0 <= MAX_SMALL_LOOP)
+    pub fn is_in_small_loop(&self) -> bool {
+        self.profile.loops.iter().any(|(&head, &end)| {
+            (head..=end).contains(&self.pc) && end.0 - head.0 <= MAX_SMALL_LOOP
+        })
     }
 }
 
