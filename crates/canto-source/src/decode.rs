@@ -67,7 +67,7 @@ fn collect_utf8(
 fn unify_line_ends(bytes: &mut Vec<u8>) {
     // The end-of-file mark of DOS editors.
     bytes.pop_if(|last| *last == 0x1a);
-    if memchr::memchr(b'\r', bytes).is_some() {
+    if bytes.contains(&b'\r') {
         // A lone CR ends a line only in a file that knows no other way.
         let lone_cr = if bytes.contains(&b'\n') { b'\r' } else { b'\n' };
         let unified = bytes

@@ -31,7 +31,7 @@ struct Index {
 impl Index {
     fn of(text: &str) -> Self {
         let mut line_starts = vec![0];
-        line_starts.extend(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1));
+        line_starts.extend(text.match_indices('\n').map(|(at, _)| at as u32 + 1));
         line_starts.pop_if(|start| *start > 0 && *start as usize == text.len());
         let continuations = if text.is_ascii() {
             Vec::new()

@@ -201,8 +201,7 @@ impl<'a> Lexer<'a, '_> {
 
     fn comment(&mut self) {
         let start = self.at;
-        self.at += memchr::memchr(b'\n', &self.text.as_bytes()[start..])
-            .unwrap_or(self.text.len() - start);
+        self.skip_while(|byte| byte != b'\n');
         let span = self.span_from(start);
         self.unit.comments.push(span);
         if let Some((line, name)) = line_directive(&self.text[start..self.at]) {

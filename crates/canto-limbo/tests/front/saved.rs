@@ -1,8 +1,9 @@
 //! Source files as people save them.
 
 use canto_dis::Module;
+use canto_limbo::{Options, Report, syntax};
 
-use crate::{compile_files, errors, text};
+use crate::{Memory, compile_files, errors, text};
 
 const MAIN: &str =
     "implement T;\ninclude \"é t.m\";\n# café\ninit() { s = `one\ntwo é` + \"ü\"; }\n";
@@ -92,4 +93,17 @@ fn includes_are_found_beside_the_main_file_and_may_hold_statements() {
         ("dir/body.b", b"n := 1; n++;"),
     ]);
     assert_eq!(errors(&compilation), 0, "{}", text(&compilation));
+}
+
+#[test]
+fn the_syntax_tree_keeps_comments() {
+    let files = Memory(&[("t.b", b"# first\nn := '#'; # second")]);
+    let (arena, mut report) = (syntax::Arena::new(), Report::default());
+    let unit = syntax::parse(&arena, "t.b", &files, &Options::default(), &mut report).unwrap();
+    let comments: Vec<_> = unit
+        .comments
+        .iter()
+        .map(|&span| report.sources.text(span))
+        .collect();
+    assert_eq!(comments, ["# first", "# second"]);
 }
