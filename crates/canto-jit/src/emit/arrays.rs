@@ -22,7 +22,7 @@ impl Emitter<'_> {
     pub(super) fn array_field(&mut self, object: Value, field: i32) -> Value {
         match self.arrays.get(&object) {
             Some(fields) => fields[field as usize / 4],
-            None => self.ir.load(Ty::Word, Area::Fixed, object, field),
+            None => self.fixed_word(object, field),
         }
     }
 
@@ -117,7 +117,13 @@ impl Emitter<'_> {
         // A load that is free to move could be put off until its object is gone.
         let len = match held.hold {
             Hold::Stable => self.array_field(object, array::LEN),
-            _ => self.ir.load(Ty::Word, Area::Data, object, array::LEN),
+            _ => {
+                let hoisted =
+                    (instruction.op == Opcode::Lena).then(|| self.hoisted_word(object, array::LEN));
+                hoisted
+                    .flatten()
+                    .unwrap_or_else(|| self.ir.load(Ty::Word, Area::Data, object, array::LEN))
+            }
         };
         self.put(place, Ty::Word, len)
     }

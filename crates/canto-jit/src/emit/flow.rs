@@ -77,8 +77,8 @@ impl Emitter<'_> {
             self.body_mut().pc = pc;
             self.merge(edges)?;
             if let Some(&end) = profile.loops.get(&pc) {
-                self.load_invariants(pc..=end)?;
-                let head = Rc::new(self.start_loop()?);
+                self.load_globals(end)?;
+                let head = Rc::new(self.start_loop(end)?);
                 self.body_mut().heads.insert(pc, head);
             } else if self.body().heads.is_empty() {
                 self.state.tidy_facts();
@@ -106,42 +106,6 @@ impl Emitter<'_> {
             path: self.body().path,
             head: self.body().pc,
         }
-    }
-
-    /// Reads a loop's global pointers ahead of it, in case it leaves them alone.
-    fn load_invariants(&mut self, range: RangeInclusive<Pc>) -> Emitted {
-        const MAX_INVARIANTS: usize = 8;
-        let body = self.body();
-        let (function, profile, sample) = (
-            body.function.clone(),
-            body.profile.clone(),
-            Fact::Holds {
-                base: body.data,
-                offset: 0,
-                val: NIL,
-            },
-        );
-        if self.plan.guess(self.loop_id()).keeps(&sample) {
-            let pcs = (range.start().0..=range.end().0)
-                .map(Pc)
-                .filter(|pc| profile.members.contains(pc));
-            let globals = pcs
-                .flat_map(|pc| function.module.code()[pc.index()].operands())
-                .filter_map(|(operand, role)| match (operand, role) {
-                    (Operand::Mp(_), Role::In(Kind::Pointer)) => Some(operand),
-                    (Operand::MpIndirect { base, .. }, _) => Some(Operand::Mp(base)),
-                    _ => None,
-                });
-            let known = self.state.facts.len();
-            for global in globals {
-                if self.state.facts.len() < known + MAX_INVARIANTS
-                    && self.word_type(global) == Ty::Pointer
-                {
-                    self.operand(global, Ty::Pointer)?;
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Ends the open block by going on at an instruction.
@@ -293,7 +257,15 @@ impl Emitter<'_> {
             }
             _ => {}
         }
+        let tests_zero = is_equality && [left, right].contains(&Val::Const(0));
         let (left, right) = (self.value(left, ty)?, self.value(right, ty)?);
+        let [left, right] = [left, right].map(|value| {
+            *self
+                .zero_tests
+                .get(&value)
+                .filter(|_| tests_zero)
+                .unwrap_or(&value)
+        });
         let condition = match ty {
             Ty::Real => self.ir.at().ins().fcmp(real_test(test), left, right),
             _ => self.ir.at().ins().icmp(test, left, right),

@@ -116,6 +116,21 @@ impl Ir {
         FuncCursor::new(&mut self.function).at_bottom(block)
     }
 
+    /// Adds instructions to a finished block, ahead of its jump.
+    pub fn at_end_of<T>(&mut self, block: Block, add: impl FnOnce(&mut Self) -> T) -> T {
+        let (current, jump) = (
+            self.current.replace(block),
+            self.function.layout.last_inst(block),
+        );
+        jump.into_iter()
+            .for_each(|jump| self.function.layout.remove_inst(jump));
+        let added = add(self);
+        jump.into_iter()
+            .for_each(|jump| self.function.layout.append_inst(jump, block));
+        self.current = current;
+        added
+    }
+
     pub fn type_of(&self, value: Value) -> Type {
         self.function.dfg.value_type(value)
     }

@@ -4,11 +4,13 @@
 //! Each that does corrects the guess, and the unit is emitted again.
 
 use super::exits::Leaving;
+use super::invariants::{MAX_TIGHT_LOOP, Preheader};
 use super::ir::Values;
 use super::state::{Fact, Hold, NIL, Piece, State, Val};
 use super::{Emitted, Emitter};
 use crate::field::{ByteSet, Field, Ty};
 use crate::site::Slot;
+use canto_dis::Pc;
 use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
 use std::mem::{Discriminant, discriminant};
@@ -228,8 +230,8 @@ impl Emitter<'_> {
         Ok(arguments)
     }
 
-    /// Makes the current instruction the head of a loop.
-    pub(super) fn start_loop(&mut self) -> Emitted<Junction> {
+    /// Makes the current instruction the head of a loop, where each round asks if it is time to stop.
+    pub(super) fn start_loop(&mut self, end: Pc) -> Emitted<Junction> {
         let guess = self.plan.guess(self.loop_id()).clone();
         let mut entering = std::mem::take(&mut self.state);
         self.prune(&mut entering);
@@ -268,15 +270,29 @@ impl Emitter<'_> {
 
         self.state = entering;
         let arguments = self.conform(&junction)?;
+        let (block, start) = (self.ir.current(), self.body().pc);
         self.ir.jump(junction.block, &arguments);
         self.attach(Edge {
             block: junction.block,
             state: junction.state.clone(),
         });
+        if end.0.wrapping_sub(start.0) <= MAX_TIGHT_LOOP {
+            self.state.learn(Fact::Passed(junction.block));
+            self.preheaders.push(Preheader {
+                block,
+                head: junction.block,
+                frame: top,
+                pcs: start..=end,
+                loaded: Default::default(),
+            });
+        }
+        let limit = self.ir.stack_limit();
+        let may_go_on = self.ir.compare(IntCC::NotEqual, limit, -1);
+        self.require(may_go_on, Leaving::Yield);
         Ok(junction)
     }
 
-    /// Jumps back to the head of a loop, which is the current instruction, unless it is time to stop.
+    /// Jumps back to the head of a loop, which is the current instruction.
     pub(super) fn close_loop(&mut self, head: &Junction) -> Emitted {
         let mut state = std::mem::take(&mut self.state);
         self.prune(&mut state);
@@ -287,11 +303,7 @@ impl Emitter<'_> {
         }
         self.correct_guess(head);
         let arguments = self.conform(head)?;
-        let limit = self.ir.stack_limit();
-        let may_go_on = self.ir.compare(IntCC::NotEqual, limit, -1);
-        let pause = self.exit_block(Leaving::Yield);
-        self.ir
-            .branch(may_go_on, (head.block, &arguments), (pause, &[]));
+        self.ir.jump(head.block, &arguments);
         Ok(())
     }
 

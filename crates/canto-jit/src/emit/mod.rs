@@ -13,6 +13,7 @@ mod flow;
 mod imports;
 mod instruction;
 mod intrinsics;
+mod invariants;
 pub mod ir;
 mod literals;
 mod merge;
@@ -112,6 +113,9 @@ struct Emitter<'a> {
     fields_at: FxHashMap<Value, (Value, u32)>,
     arrays: FxHashMap<Value, arrays::ArrayFields>,
     slices: FxHashSet<Value>,
+    preheaders: Vec<invariants::Preheader>,
+    /// For a remainder, something cheaper that is zero just when it is.
+    zero_tests: FxHashMap<Value, Value>,
     /// The most bytes of Dis frames that one call of the unit stands for.
     frame_bytes: u32,
 }
@@ -194,6 +198,8 @@ impl<'a> Emitter<'a> {
             fields_at: FxHashMap::default(),
             arrays: FxHashMap::default(),
             slices: FxHashSet::default(),
+            preheaders: Vec::new(),
+            zero_tests: FxHashMap::default(),
             frame_bytes: 0,
         };
         (emitter, parameters)

@@ -68,6 +68,14 @@ impl Emitter<'_> {
             let result = self.divide_by_shifting(left, divisor.ilog2(), ty, wants_remainder);
             return self.put(place, ty, result);
         }
+        if let (Val::Const(divisor @ 2..), Ty::Word | Ty::Byte) = (divisor, ty) {
+            let mut result = self.divide_by_multiplying(left, divisor);
+            if wants_remainder {
+                let whole = self.ir.at().ins().imul(result, right);
+                result = self.ir.at().ins().isub(left, whole);
+            }
+            return self.put(place, ty, result);
+        }
         if matches!(divisor, Val::Const(divisor) if divisor != 0 && divisor != -1) {
             let result = divide(self);
             return self.put(place, ty, result);
@@ -117,7 +125,28 @@ impl Emitter<'_> {
             return at.ins().sshr(biased, places);
         }
         let low = at.ins().band(biased, mask);
-        at.ins().isub(low, bias)
+        let (remainder, low_bits) = (at.ins().isub(low, bias), at.ins().band(value, mask));
+        self.zero_tests.insert(remainder, low_bits);
+        remainder
+    }
+
+    /// Granlund and Montgomery's method. One 64-bit product is quicker than Cranelift's 32-bit steps.
+    fn divide_by_multiplying(&mut self, word: Value, divisor: i64) -> Value {
+        let places = 32 + (divisor - 1).ilog2();
+        let (factor, places, sign_bit) = (
+            self.ir.constant(Ty::Big, (1 << places) / divisor + 1),
+            self.ir.word(places),
+            self.ir.word(31),
+        );
+        let mut at = self.ir.at();
+        let wide = at.ins().sextend(types::I64, word);
+        let product = at.ins().imul(wide, factor);
+        let floor = at.ins().sshr(product, places);
+        let (floor, sign) = (
+            at.ins().ireduce(types::I32, floor),
+            at.ins().sshr(word, sign_bit),
+        );
+        at.ins().isub(floor, sign)
     }
 
     pub(super) fn power(&mut self, instruction: &Instruction) -> Emitted {

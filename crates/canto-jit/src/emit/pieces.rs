@@ -1,5 +1,6 @@
 //! Reading and writing frames that are in registers, in any width and at any offset.
 
+use super::invariants::MAX_TIGHT_LOOP;
 use super::ir::Area;
 use super::state::{Frame, Hold, Kind, NIL, Piece, Val};
 use super::{Emitted, Emitter, Unsupported};
@@ -112,9 +113,13 @@ impl Emitter<'_> {
             if !self.initial_values.contains_key(&field) {
                 let current = self.ir.current();
                 self.ir.open(self.prologue);
-                let value = self
-                    .ir
-                    .load(field.ty, Area::Fixed, frame, slot.offset as i32);
+                // A load that is free to move is made where it is used, which spares a long unit's registers.
+                let area = if self.bodies[0].profile.order.len() <= MAX_TIGHT_LOOP as usize {
+                    Area::Data
+                } else {
+                    Area::Fixed
+                };
+                let value = self.ir.load(field.ty, area, frame, slot.offset as i32);
                 self.ir.open(current);
                 self.initial_values.insert(field, value);
             }

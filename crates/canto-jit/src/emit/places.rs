@@ -174,10 +174,11 @@ impl Emitter<'_> {
             .data_slot
             .filter(|_| ty == Ty::Pointer)
             .map_or(Hold::Stable, |slot| self.hold_through(slot));
-        Held::new(
-            self.ir.load(ty, Area::Fixed, body.data, offset as i32),
-            hold,
-        )
+        let value = match ty.size() {
+            4 => self.fixed_word(body.data, offset as i32),
+            _ => self.ir.load(ty, Area::Fixed, body.data, offset as i32),
+        };
+        Held::new(value, hold)
     }
 
     /// The hold of a copy of the pointer in a slot.

@@ -5,7 +5,7 @@ use crate::field::{ByteSet, Field};
 use crate::site::Slot;
 use canto_dis::TypeId;
 use canto_vm::TypeRef;
-use cranelift_codegen::ir::Value;
+use cranelift_codegen::ir::{Block, Value};
 
 /// The contents of a piece of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,6 +142,8 @@ impl Frame {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fact {
+    /// Every way here leads through this block.
+    Passed(Block),
     NotNil(Value),
     InBounds {
         array: Value,
@@ -274,7 +276,7 @@ impl State {
             facts.retain(|fact| match *fact {
                 Fact::NotNil(value) => is_held(Val::Ssa(value)),
                 Fact::InBounds { array, index } => is_held(Val::Ssa(array)) && is_held(index),
-                Fact::Holds { .. } => true,
+                Fact::Holds { .. } | Fact::Passed(_) => true,
             });
             self.facts = facts;
         }

@@ -20,16 +20,10 @@ const SHORT: u32 = 16;
 impl Emitter<'_> {
     /// Nothing changes a string in place while it has a stable reference, for that makes two.
     fn string_field(&mut self, string: Value, hold: Hold, field: i32) -> Value {
-        self.ir.load(
-            Ty::Word,
-            if hold == Hold::Stable {
-                Area::Fixed
-            } else {
-                Area::Data
-            },
-            string,
-            field,
-        )
+        match hold {
+            Hold::Stable => self.fixed_word(string, field),
+            _ => self.ir.load(Ty::Word, Area::Data, string, field),
+        }
     }
 
     pub(super) fn character(&mut self, instruction: &Instruction) -> Emitted {
