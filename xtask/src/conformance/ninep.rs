@@ -68,7 +68,7 @@ fn session(
         |machine: &Job, command: String| machine.clone().args(["/dis/sh.dis", "-c", &command]);
 
     let server = Server::start(|address| {
-        let serve = format!("listen -As '{address}' {{export . &}}");
+        let serve = format!("listen -As '{address}' {{export . >[2]/dev/null &}}");
         shell(
             server,
             format!("cd {inside}/served; bind '#|' empty; {serve}"),

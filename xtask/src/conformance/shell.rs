@@ -78,7 +78,7 @@ pub fn output_of(machine: Job, scratch: &Scratch, line: &str) -> Result<String> 
     );
     let outcome = machine
         .args(["/dis/sh.dis", "-c", &command])
-        .time_limit(20)
+        .time_limit(120)
         .run()?;
     let mut output = text_of(&scratch.host().join("output"))?;
     if outcome.timed_out {

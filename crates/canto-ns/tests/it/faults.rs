@@ -297,6 +297,23 @@ fn a_client_that_reads_nothing_is_made_to_wait() {
 }
 
 #[test]
+fn emus_largest_message_size_is_declined() {
+    World::new(&[]).run(async |p| {
+        let (client, server) = connect(p, "127.0.0.1").await?;
+        let [client, server] = [client, server].map(|end| end.data.unwrap());
+        let agreed = p.background(async move |p| p.fversion(client, 0, "").await);
+        let version = "9P2000".to_owned();
+        for size in [65560, 32792] {
+            let version = version.clone();
+            answer(p, server, Reply::Version { size, version }).await?;
+        }
+        assert_eq!(p.fversion(client, 0, "").await?, (32792, version));
+        assert!(agreed.result().unwrap().is_ok());
+        Ok(())
+    });
+}
+
+#[test]
 fn a_bad_or_dead_server_fails_its_callers() {
     let wrong_type = Reply::Clunk {}.encode(Tag(2));
     let cases: [(&[u8], &str); 4] = [

@@ -15,10 +15,12 @@
 //! `tests/examples/NAME.out` does the same for the project's `examples/NAME.b`.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
+use std::process::Stdio;
 
 use crate::harness::{
-    ENGINES, assert_output, canto, for_each_case, helpers_of, name_of, run, test_data,
+    ENGINES, Finished, assert_output, canto, for_each_case, helpers_of, name_of, run, test_data,
 };
 
 /// Runs `NAME.b` in `directory`, and checks it against the files beside `case`.
@@ -96,4 +98,28 @@ fn examples() {
             check(case, &test_data("../../../examples"), engine);
         }
     });
+}
+
+#[test]
+fn the_example_file_server_keeps_its_clients_notes() {
+    let examples = test_data("../../../examples");
+    let mut server = canto(&examples, ["run", "notes_server.b", "tcp!127.0.0.1!0"]);
+    let mut server = server.stdout(Stdio::piped()).spawn().unwrap();
+    let greeting = BufReader::new(server.stdout.take().unwrap()).lines().next();
+    let address = greeting
+        .unwrap()
+        .unwrap()
+        .replace("serving notes on ", "tcp!");
+    let sessions: [&[&str]; 4] = [&["milk", "two pints"], &["eggs", "six"], &["eggs"], &[]];
+    let sessions = sessions.map(|words| {
+        run(
+            canto(&examples, ["run", "notes_client.b", &address]).args(words),
+            b"",
+        )
+    });
+    server.kill().and_then(|()| server.wait()).unwrap();
+    assert_eq!(
+        sessions.map(Finished::success).concat(),
+        "milk: two pints\n"
+    );
 }
