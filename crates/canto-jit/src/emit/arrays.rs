@@ -3,6 +3,7 @@
 use super::exits::Leaving;
 use super::ir::Area;
 use super::objects::MAX_INLINE_RECORD;
+use super::places::Place;
 use super::state::{Fact, Hold, Val};
 use super::{Emitted, Emitter};
 use crate::field::Ty;
@@ -128,29 +129,38 @@ impl Emitter<'_> {
         self.put(place, Ty::Word, len)
     }
 
-    /// The interpreter sees to nil, and to bounds that are wrong.
-    pub(super) fn slice_array(&mut self, instruction: &Instruction) -> Emitted {
+    /// The variable of a `slicea` or a `slicec`, then its value and the two bounds.
+    pub(super) fn slice_operands(
+        &mut self,
+        instruction: &Instruction,
+    ) -> Emitted<(Place, [Value; 3])> {
         let (start, end) = (
             self.input(instruction.src, Ty::Word)?,
             self.input(instruction.effective_mid(), Ty::Word)?,
         );
-        let (place, whole) = (
-            self.output(instruction.dst, Ty::Pointer)?,
-            self.input(instruction.dst, Ty::Pointer)?,
-        );
+        let place = self.output(instruction.dst, Ty::Pointer)?;
+        Ok((
+            place,
+            [self.input(instruction.dst, Ty::Pointer)?, start, end],
+        ))
+    }
+
+    /// The interpreter sees to nil, and to bounds that are wrong.
+    pub(super) fn slice_array(&mut self, instruction: &Instruction) -> Emitted {
+        let (place, [whole, start, end]) = self.slice_operands(instruction)?;
         let (len, unusual) = (
             self.array_field(whole, array::LEN),
             self.exit_block(Leaving::Interpret),
         );
         let nil = self.ir.word(canto_dis::NIL);
-        for (test, left, right) in [
-            (IntCC::UnsignedLessThanOrEqual, start, end),
-            (IntCC::UnsignedLessThanOrEqual, end, len),
-            (IntCC::NotEqual, whole, nil),
-        ] {
-            let passes = self.ir.at().ins().icmp(test, left, right);
-            self.ir.require(passes, unusual);
-        }
+        self.ir.require_all(
+            [
+                (IntCC::UnsignedLessThanOrEqual, start, end),
+                (IntCC::UnsignedLessThanOrEqual, end, len),
+                (IntCC::NotEqual, whole, nil),
+            ],
+            unusual,
+        );
         let slice = self.take_block(SLICE_SIZE, Some(unusual));
 
         // Only a slice has an owner, and the type of an array's slices follows its own.

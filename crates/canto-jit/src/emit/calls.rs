@@ -1,32 +1,21 @@
 //! `frame`, `call` and `ret`: a call is inlined, made directly with registers, or left to the runtime.
 
-use super::exits::{Leaving, Spills};
+use super::exits::Leaving;
 use super::flow::Next;
+use super::framed_calls::Goal;
 use super::ir::Values;
 use super::pieces::suits;
 use super::places::Place;
 use super::state::{Held, Hold, IMPORT_HANDLE, IMPORT_INDEX, Kind, Val};
-use super::{Emitted, Emitter, Unsupported, holder_for};
-use crate::analysis::{Convention, Function, FunctionKey, MAX_VIRTUAL_FRAME, Profile, Results};
+use super::{Emitted, Emitter, Unsupported};
+use crate::analysis::{Convention, FunctionKey, Results};
 use crate::field::Ty;
-use crate::runtime::call;
-use crate::site::{Call, Callee, MAX_FRAMES, Slot};
+use crate::site::{MAX_FRAMES, Slot};
 use canto_dis::{Instruction, Opcode, Operand, Pc, frame};
 use canto_vm::{Control, Trap};
 use cranelift_codegen::ir::{Value, types};
 use cranelift_codegen::isa::CallConv;
-use std::hash::BuildHasher;
 use std::mem::offset_of;
-use std::sync::Arc;
-
-/// Sizes are in instructions that have run. A call itself takes about as many as the first.
-const ALWAYS_INLINED: usize = 14;
-const INLINED_IN_RECURSION: usize = 32;
-const INLINED_IN_LOOPS: usize = 90;
-/// How much inlining may add to one unit.
-pub const INLINING_BUDGET: usize = 500;
-const MAX_INLINING_DEPTH: usize = 6;
-const MAX_COPIES_IN_RECURSION: usize = 3;
 
 /// The instance that a callee runs in.
 #[derive(Clone, Copy)]
@@ -34,13 +23,6 @@ pub struct Instance {
     pub data: Value,
     /// The slot that keeps it alive, unless the unit's caller does.
     pub slot: Option<Slot>,
-}
-
-/// What a call is of.
-#[derive(Clone, Copy)]
-pub enum Goal {
-    Local(Pc),
-    Import { handle: Value, index: Val },
 }
 
 impl Emitter<'_> {
@@ -152,17 +134,8 @@ impl Emitter<'_> {
         }
         if self.is_worth_inlining(&function, &profile) {
             let instance = self.enter_callee(instance);
-            self.budget = self.budget.saturating_sub(profile.order.len());
-            self.state.frames[frame].kind = Kind::Active;
-            let path = rustc_hash::FxBuildHasher.hash_one((self.body().path, self.body().pc, key));
-            let body = self.new_body(function, profile, frame, instance, path);
-            for edge in self
-                .emit_body(body)
-                .inspect_err(|_| self.has_failed = true)?
-            {
-                self.attach(edge);
-                self.go_on_after_call()?;
-            }
+            self.inline(function, profile, instance)
+                .map_err(|error| self.fail(error))?;
             return Ok(true);
         }
         let Some(convention) = self.plan.convention(self.analyses, &function) else {
@@ -188,7 +161,7 @@ impl Emitter<'_> {
         let instance = self.enter_callee(instance);
         let code = offset_of!(Control, call_slots) + slot.0 * size_of::<usize>();
         self.call_directly(code, &convention, instance, destination)
-            .inspect_err(|_| self.has_failed = true)?;
+            .map_err(|error| self.fail(error))?;
         Ok(true)
     }
 
@@ -198,24 +171,6 @@ impl Emitter<'_> {
             .pieces
             .retain(|piece| piece.field.offset >= frame::RESULT.0 as u32);
         instance(self)
-    }
-
-    fn is_worth_inlining(&self, function: &Function, profile: &Profile) -> bool {
-        let copies = self
-            .bodies
-            .iter()
-            .filter(|body| body.function.key == function.key)
-            .count();
-        let limit = match copies {
-            0 if self.bodies.iter().any(|body| body.is_in_small_loop()) => INLINED_IN_LOOPS,
-            0 => ALWAYS_INLINED,
-            1..MAX_COPIES_IN_RECURSION => INLINED_IN_RECURSION,
-            _ => 0,
-        };
-        let has_room = (frame::ARGUMENTS.0 as u32..=MAX_VIRTUAL_FRAME)
-            .contains(&function.frame().size)
-            && self.bodies.len() < MAX_INLINING_DEPTH;
-        has_room && profile.order.len() <= limit.min(self.budget.max(ALWAYS_INLINED / 2))
     }
 
     pub(super) fn result_address(&self) -> Option<Val> {
@@ -334,86 +289,6 @@ impl Emitter<'_> {
         self.go_on_after_call()
     }
 
-    /// Has the runtime make the newest frame and call it.
-    pub(super) fn call_through_runtime(
-        &mut self,
-        results: Option<Arc<Results>>,
-        goal: Goal,
-    ) -> Emitted {
-        let frame = self.state.frames.len() - 1;
-        let address = self.result_address().unwrap_or(Val::Const(0));
-        let (results, destination) = match (address, results) {
-            (Val::Address(_), Some(results)) => (results.clone(), self.late_destination(&results)?),
-            (Val::Address(_), None) => return Err(Unsupported),
-            _ => (Arc::default(), None),
-        };
-        let is_argument =
-            |piece: &super::state::Piece| piece.field.offset != frame::RESULT.0 as u32;
-        if self.state.frames[frame]
-            .pieces
-            .iter()
-            .any(|piece| is_argument(piece) && matches!(piece.val, Val::Address(_)))
-        {
-            return Err(Unsupported);
-        }
-        // The runtime counts the arguments, and takes over those that are counted already.
-        let arguments = self.state.frames[frame].clone();
-        self.state.frames[frame].pieces.clear();
-        arguments.pieces.iter().for_each(|piece| {
-            self.secure(Hold::By(Slot {
-                frame,
-                offset: piece.field.offset,
-            }))
-        });
-        self.state.pop();
-        self.secure(Hold::Weak);
-        self.state.forget_memory();
-
-        let mut spills = Spills::default();
-        let is_unforeseen = self
-            .plan
-            .call_targets(&self.body().function.module.clone(), self.body().pc)
-            .is_empty();
-        let body = self.body();
-        let site = Call {
-            frame: spills.uncalled(&arguments, is_argument),
-            callee: match goal {
-                Goal::Local(start) => Callee::Local {
-                    start: body.function.module.index_of(start),
-                    data: spills.source(Val::Ssa(body.data)),
-                },
-                Goal::Import { handle, index } => Callee::Import {
-                    handle: spills.source(Val::Ssa(handle)),
-                    index: spills.source(index),
-                },
-            },
-            holder: holder_for(&results),
-            result: (!matches!(address, Val::Address(_))).then(|| spills.source(address)),
-            unforeseen: (matches!(goal, Goal::Import { .. }) && is_unforeseen).then(|| {
-                (
-                    body.function.module.index_of(body.pc),
-                    self.plan.feedback.clone(),
-                )
-            }),
-        };
-        self.ir.spill(&spills.0);
-        let site = self.sites.add_call(site);
-        let site = self.ir.host_word(site);
-        let has_returned = self.ir.ask_runtime(call::call as _, &[site]);
-        self.require(
-            has_returned,
-            Leaving::Callee {
-                result: address,
-                has_arguments: false,
-            },
-        );
-        let values = self
-            .ir
-            .unspill(results.fields.iter().map(|field| field.ty.register()));
-        self.deliver(destination, &results, &values)?;
-        self.go_on_after_call()
-    }
-
     pub(super) fn ret(&mut self) -> Emitted<Next> {
         let frame = self.body().frame;
         if frame + 1 != self.state.frames.len() || self.real_frame(frame).is_some() {
@@ -436,10 +311,10 @@ impl Emitter<'_> {
             }
             let Held { val, .. } = self
                 .read(Place::Frame(slot), field.ty)
-                .inspect_err(|_| self.has_failed = true)?;
+                .map_err(|error| self.fail(error))?;
             values.push(
                 self.value(val, field.ty)
-                    .inspect_err(|_| self.has_failed = true)?,
+                    .map_err(|error| self.fail(error))?,
             );
         }
         self.ir.finish(&values);

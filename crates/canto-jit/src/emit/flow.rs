@@ -116,8 +116,7 @@ impl Emitter<'_> {
         let body = self.body_mut();
         let from = std::mem::replace(&mut body.pc, target);
         if let Some(head) = body.heads.get(&target).cloned() {
-            self.close_loop(&head)
-                .inspect_err(|_| self.has_failed = true)?;
+            self.close_loop(&head).map_err(|error| self.fail(error))?;
         } else if body.profile.members.contains(&target) {
             let edge = self.detach();
             self.body_mut()

@@ -1,8 +1,9 @@
 //! `mcall`: tests for the functions that it has called before, and treats each as a known callee.
 
-use super::calls::{Goal, Instance};
+use super::calls::Instance;
 use super::exits::Leaving;
 use super::flow::Next;
+use super::framed_calls::Goal;
 use super::ir::Area;
 use super::merge::Edge;
 use super::state::{Held, Kind, Val};

@@ -163,6 +163,14 @@ impl Ir {
         self.open(next);
     }
 
+    /// The same, for several comparisons.
+    pub fn require_all<const N: usize>(&mut self, tests: [(IntCC, Value, Value); N], block: Block) {
+        for (test, left, right) in tests {
+            let passes = self.at().ins().icmp(test, left, right);
+            self.require(passes, block);
+        }
+    }
+
     pub fn word(&mut self, value: impl Into<i64>) -> Value {
         self.at()
             .ins()

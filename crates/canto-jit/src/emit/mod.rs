@@ -10,7 +10,9 @@ mod calls;
 mod counts;
 mod exits;
 mod flow;
+mod framed_calls;
 mod imports;
+mod inlining;
 mod instruction;
 mod intrinsics;
 mod invariants;
@@ -181,7 +183,7 @@ impl<'a> Emitter<'a> {
             plan,
             state: State::default(),
             bodies: Vec::new(),
-            budget: calls::INLINING_BUDGET,
+            budget: inlining::INLINING_BUDGET,
             has_failed: false,
             sites: Sites::default(),
             spilling_blocks: FxHashMap::default(),
@@ -338,6 +340,12 @@ impl<'a> Emitter<'a> {
             heads: FxHashMap::default(),
             returns: Vec::new(),
         }
+    }
+
+    /// For a failure that comes too late to leave just one instruction to the interpreter.
+    fn fail(&mut self, error: Unsupported) -> Unsupported {
+        self.has_failed = true;
+        error
     }
 
     fn body(&self) -> &Body {

@@ -104,10 +104,7 @@ impl Emitter<'_> {
             (IntCC::UnsignedLessThan, character, narrow_end),
             (IntCC::UnsignedLessThanOrEqual, index, len),
         ];
-        for (test, left, right) in tests {
-            let passes = self.ir.at().ins().icmp(test, left, right);
-            self.ir.require(passes, slow);
-        }
+        self.ir.require_all(tests, slow);
         let (at, end) = (
             self.ir.at().ins().iadd(object, index),
             self.ir.add(index, 1),
@@ -128,14 +125,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn slice_string(&mut self, instruction: &Instruction) -> Emitted {
-        let (start, end) = (
-            self.input(instruction.src, Ty::Word)?,
-            self.input(instruction.effective_mid(), Ty::Word)?,
-        );
-        let (place, whole) = (
-            self.output(instruction.dst, Ty::Pointer)?,
-            self.input(instruction.dst, Ty::Pointer)?,
-        );
+        let (place, [whole, start, end]) = self.slice_operands(instruction)?;
         let (slow, done, full) = (
             self.ir.block(),
             self.ir.block(),
@@ -151,15 +141,15 @@ impl Emitter<'_> {
                 .load(Ty::Word, Area::Data, whole, string::NARROW_CAPACITY),
         );
         let (short, zero) = (self.ir.word(SHORT), self.ir.word(0));
-        for (test, left, right) in [
-            (IntCC::UnsignedLessThan, start, end),
-            (IntCC::UnsignedLessThanOrEqual, end, whole_len),
-            (IntCC::UnsignedLessThanOrEqual, len, short),
-            (IntCC::NotEqual, capacity, zero),
-        ] {
-            let passes = self.ir.at().ins().icmp(test, left, right);
-            self.ir.require(passes, slow);
-        }
+        self.ir.require_all(
+            [
+                (IntCC::UnsignedLessThan, start, end),
+                (IntCC::UnsignedLessThanOrEqual, end, whole_len),
+                (IntCC::UnsignedLessThanOrEqual, len, short),
+                (IntCC::NotEqual, capacity, zero),
+            ],
+            slow,
+        );
         // Whatever follows the last character comes along, which is quicker than measuring.
         let from = self.ir.at().ins().iadd(whole, start);
         let copy = self.allocate(TypeRef::STRING, string::CHARS as u32 + SHORT, Some(full));

@@ -78,7 +78,7 @@ impl Emitter<'_> {
             });
             value = self
                 .search_strings(instruction, value, labels, otherwise)
-                .inspect_err(|_| self.has_failed = true)?;
+                .map_err(|error| self.fail(error))?;
         }
         self.dispatch(value, &ways, bounds, otherwise);
 
