@@ -44,6 +44,10 @@ impl<'a> Checker<'a, '_> {
         if value.ty == to {
             return Ok(value);
         } else if !self.can_convert(to, value.ty) {
+            if self.types.equal_to_inferno(to, value.ty) {
+                self.warn_of_unchecked(to, value.ty, value.span);
+                return Ok(Expr { ty: to, ..value });
+            }
             let (what, declared) = role(self);
             return Err(self.fail(self.mismatch(&value, to, &what, declared)));
         } else if let (Type::Tuple(_), Type::Variant(..)) =

@@ -267,7 +267,9 @@ impl<'a> Checker<'a, '_> {
     /// warnings, and are looked for only in the main file.
     pub fn check_unused_types(&mut self) {
         for id in (0..self.symbols.decls.len()).map(DeclId::new) {
-            if let Lazy::Written(ty) = self.decl(id).ty {
+            if let Lazy::Written(ty) = self.decl(id).ty
+                && self.decl(id).scope != ScopeId::BODY
+            {
                 self.in_scope(self.decl(id).scope, |checker| checker.require_declared(ty));
             }
         }

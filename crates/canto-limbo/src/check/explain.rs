@@ -305,6 +305,16 @@ impl Checker<'_, '_> {
         self.fail(error)
     }
 
+    pub fn warn_of_unchecked(&mut self, to: TypeId, from: TypeId, span: Span) {
+        self.warn(|checker| {
+            let [from, to] = [from, to].map(|ty| checker.types.show(ty));
+            Diagnostic::warning(
+                span,
+                format!("`{from}` is used as `{to}`, and nothing checks that it is one"),
+            )
+        });
+    }
+
     pub fn only_for_raising(&mut self, span: Span) -> Failed {
         let error = Diagnostic::error(
             span,

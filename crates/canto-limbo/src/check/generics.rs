@@ -318,13 +318,7 @@ impl<'a> Checker<'a, '_> {
         let [formal, actual] = filled(&inference);
         let passes = types.assignable(formal, actual);
         if passes {
-            self.warn(|checker| {
-                let [from, to] = [from, to].map(|ty| checker.types.show(ty));
-                Diagnostic::warning(
-                    span,
-                    format!("`{from}` is passed as `{to}`, and nothing checks that it is one"),
-                )
-            });
+            self.warn_of_unchecked(to, from, span);
         }
         passes
     }

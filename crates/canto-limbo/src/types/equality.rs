@@ -121,6 +121,11 @@ impl Types {
         left == right || self.alike(left, right, Likeness::Equal)
     }
 
+    /// Whether Inferno's compiler and its signatures take two types for the same. See [`Likeness::Signed`].
+    pub fn equal_to_inferno(&self, left: TypeId, right: TypeId) -> bool {
+        left == right || self.alike(left, right, Likeness::Signed)
+    }
+
     /// `ty`, with those type arguments of `model` that signatures do not tell from its own.
     fn with_actuals_like(&self, ty: TypeId, model: TypeId) -> TypeId {
         use Type::*;
@@ -162,7 +167,7 @@ impl Types {
         })
     }
 
-    pub(super) fn alike(&self, left: TypeId, right: TypeId, likeness: Likeness) -> bool {
+    fn alike(&self, left: TypeId, right: TypeId, likeness: Likeness) -> bool {
         if let Some(&known) = self.compared.borrow().get(&((left, right), likeness)) {
             return known;
         }

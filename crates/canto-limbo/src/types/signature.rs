@@ -8,7 +8,6 @@ use canto_dis::convert::real_to_string;
 use md5::{Digest, Md5};
 use rustc_hash::FxHashMap;
 
-use super::equality::Likeness;
 use super::{Field, ModuleId, Type, TypeId, Types};
 use crate::names::Name;
 
@@ -135,7 +134,7 @@ impl Writer<'_> {
             let alike = self.by_shape.entry(shape).or_default();
             let equal = alike
                 .iter()
-                .find(|&&other| types.alike(other, ty, Likeness::Signed))
+                .find(|&&other| types.equal_to_inferno(other, ty))
                 .copied();
             alike.extend(equal.is_none().then_some(ty));
             equal.map(|equal| self.numbers[&equal])
