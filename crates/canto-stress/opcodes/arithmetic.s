@@ -81,10 +81,10 @@
 =l	expl	$-2,{l 5},l(fp)			# 0
 
 =f	movf	{f -0},f(fp)			# -0
-=f	addf	{f .1},{f .2},f(fp)		# .30000000000000004
+~=f	addf	{f .1},{f .2},f(fp)		# .30000000000000004
 =f	subf	{f .25},{f 1},f(fp)		# .75
 =f	mulf	{f -2},f(fp)			# -1.5
-=f	mulf	{f 1e200},{f 1e200},f(fp)	# Infinity
+~=f	mulf	{f 1e200},{f 1e200},f(fp)	# Infinity
 =f	divf	{f 8},{f 1},f(fp)		# .125
 =f	divf	{f 0},{f -1},f(fp)		# -Infinity
 =f	negf	{f 0},f(fp)			# -0

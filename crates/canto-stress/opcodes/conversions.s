@@ -30,7 +30,7 @@
 =w	movw	x(fp),x(fp)			# 7
 =f	cvtrf	w(fp),f(fp)			# 1.5
 	cvtfr	{f .1},w(fp)
-=f	cvtrf	w(fp),f(fp)			# .10000000149011612
+~=f	cvtrf	w(fp),f(fp)			# .10000000149011612
 	cvtfr	{f -1e100},w(fp)
 =f	cvtrf	w(fp),f(fp)			# -Infinity
 

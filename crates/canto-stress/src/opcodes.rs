@@ -8,8 +8,9 @@
 //! !   tail  nil(mp),p(fp)      # dereference of nil   prints the exception, or `none`
 //! ```
 //!
-//! `~` before a mark says that Inferno's VM does something else. In any instruction, `{b 200}`,
-//! `{w 1<<30}`, `{l -1}`, `{f .5}` and `{c "text"}` stand for constants in module data.
+//! `~` before a mark says that Inferno's VM does something else, or rounds by accident. In any
+//! instruction, `{b 200}`, `{w 1<<30}`, `{l -1}`, `{f .5}` and `{c "text"}` stand for constants in
+//! module data.
 //! `prelude.s` comes before each case, and names the frame's slots.
 
 use std::fmt::Write;
