@@ -20,6 +20,7 @@ use crate::workspace::{self, Canto};
 const CORPUS_PROGRAMS: u64 = 10;
 
 /// Starts a random program with real arithmetic as quiet as canto's, whatever `emu` starts with.
+/// On 386 Linux the rounding that it sets is not the one asked for, so each is tried.
 const LAUNCHER: &str = r#"implement Launcher;
 include "sys.m";
 include "draw.m";
@@ -27,7 +28,13 @@ include "math.m";
 Launcher: module { init: fn(nil: ref Draw->Context, argv: list of string); };
 init(nil: ref Draw->Context, argv: list of string)
 {
-	(load Math Math->PATH)->FPcontrol(0, Math->INVAL | Math->ZDIV | Math->OVFL | Math->UNFL);
+	math := load Math Math->PATH;
+	one := real (len argv - 1);
+	for(rounding := 0; rounding <= Math->RND_MASK; rounding += Math->RND_NINF) {
+		math->FPcontrol(rounding, ~0);
+		if(string (one / 10.0) + string (-one / 10.0) + string (one / 3.0) == ".1-.1.3333333333333333")
+			break;
+	}
 	(load Sys Sys->PATH)->chdir(hd tl argv);
 	(load Launcher "random.dis")->init(nil, nil);
 }
