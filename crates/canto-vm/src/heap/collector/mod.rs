@@ -26,7 +26,7 @@ use std::time::{Duration, Instant};
 /// One step's work, in objects and pointers visited: a millisecond or two, if all miss the cache.
 const STEP: isize = 24_000;
 /// Steps that are owed follow one another for about this long, and then the program has a turn.
-const PAUSE: Duration = Duration::from_millis(2);
+const PAUSE: Duration = Duration::from_millis(1);
 /// No round starts before the heap is this large, or a quarter of its limit.
 const FIRST_TRIGGER: usize = 32 << 20;
 
@@ -56,7 +56,6 @@ pub(super) struct Collector {
     pace: f64,
     debt: f64,
     freed_objects: usize,
-    longest_pause: Duration,
 }
 
 impl Collector {
@@ -72,7 +71,6 @@ impl Collector {
             pace: 0.0,
             debt: 0.0,
             freed_objects: 0,
-            longest_pause: Duration::ZERO,
         }
     }
 }
@@ -104,44 +102,29 @@ impl Heap {
         self.collector.phase != Phase::Idle
     }
 
-    /// The longest that the collector has held the program up.
-    pub fn longest_pause(&self) -> Duration {
-        self.collector.longest_pause
-    }
-
     /// Does a step's work or more, starting a round if none is under way.
     pub(crate) fn collect_step(&mut self) {
-        self.timed(|heap| {
-            if !heap.is_collecting() {
-                heap.start_round();
+        if !self.is_collecting() {
+            self.start_round();
+        }
+        let deadline = Instant::now() + PAUSE;
+        loop {
+            self.collector.debt = (self.collector.debt - STEP as f64).max(0.0);
+            self.advance(STEP);
+            if !self.owes_collection() || Instant::now() >= deadline {
+                break;
             }
-            let deadline = Instant::now() + PAUSE;
-            loop {
-                heap.collector.debt = (heap.collector.debt - STEP as f64).max(0.0);
-                heap.advance(STEP);
-                if !heap.owes_collection() || Instant::now() >= deadline {
-                    break;
-                }
-            }
-        });
+        }
     }
 
     /// Frees all garbage there is, however long that takes.
     pub(crate) fn collect_all(&mut self) {
-        self.timed(|heap| {
-            if heap.collector.phase == Phase::Sort {
-                heap.advance(isize::MAX);
-            }
-            heap.start_round();
-            heap.collector.is_exact = true;
-            heap.advance(isize::MAX);
-        });
-    }
-
-    fn timed(&mut self, work: impl FnOnce(&mut Self)) {
-        let start = Instant::now();
-        work(self);
-        self.collector.longest_pause = self.collector.longest_pause.max(start.elapsed());
+        if self.collector.phase == Phase::Sort {
+            self.advance(isize::MAX);
+        }
+        self.start_round();
+        self.collector.is_exact = true;
+        self.advance(isize::MAX);
     }
 
     fn start_round(&mut self) {
@@ -200,7 +183,7 @@ impl Heap {
         let growth = if self.collector.freed_objects * 4096 < in_use {
             3 * in_use
         } else {
-            in_use / 2
+            in_use
         };
         let room = self.limit.saturating_sub(in_use) / 2;
         self.collector.trigger = in_use + growth.max(FIRST_TRIGGER).min(room).max(self.limit / 128);
