@@ -34,7 +34,9 @@
 ~	load	{c "$self"},$3,q(fp)
 ~?	beqw	q(fp),nil(mp)			# yes
 !	mframe	q(fp),$0,a(fp)			# module not loaded
-!	mframe	p(fp),$2,a(fp)			# invalid mframe
+	frame	takes_channel,a(fp)
+	movp	p(fp),32(a(fp))
+!	call	a(fp),beyond			# invalid mframe
 	frame	takes_word,a(fp)
 !	mcall	a(fp),$0,q(fp)			# module not loaded
 
@@ -64,6 +66,11 @@ report:	addw	$1,gw(mp)
 	send	gw(mp),32(fp)
 	exit
 	send	$-1,32(fp)
+	ret
+
+# Native code finds that there is no such function only at the call.
+beyond:	mframe	32(fp),$2,36(fp)
+	mcall	36(fp),$2,32(fp)
 	ret
 
 fail:	raise	{c "deeper"}
