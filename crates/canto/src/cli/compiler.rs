@@ -104,7 +104,7 @@ impl Files for Interfaces {
     }
 
     fn advice_for_missing(&self, name: &str) -> Option<String> {
-        canto_library::advice_for_missing(name).map(Into::into)
+        canto_library::advice_for_missing(name)
     }
 }
 
