@@ -56,6 +56,7 @@ pub struct Shapes<'p> {
     /// The module's descriptors. The first is kept for module data.
     descriptors: Vec<TypeDescriptor>,
     descriptor_ids: FxHashMap<TypeDescriptor, canto_dis::TypeId>,
+    described: FxHashMap<ShapeId, canto_dis::TypeId>,
 }
 
 impl<'p> Shapes<'p> {
@@ -87,6 +88,7 @@ impl<'p> Shapes<'p> {
             of_type: FxHashMap::default(),
             descriptors: vec![TypeDescriptor::default()],
             descriptor_ids: FxHashMap::default(),
+            described: FxHashMap::default(),
         }
     }
 
@@ -143,10 +145,15 @@ impl<'p> Shapes<'p> {
     }
 
     pub fn descriptor(&mut self, id: ShapeId) -> canto_dis::TypeId {
-        self.describe(TypeDescriptor::new(
+        if let Some(&known) = self.described.get(&id) {
+            return known;
+        }
+        let descriptor = self.describe(TypeDescriptor::new(
             self.get(id).size,
             self.pointers_at(id, 0),
-        ))
+        ));
+        self.described.insert(id, descriptor);
+        descriptor
     }
 
     pub fn describe(&mut self, descriptor: TypeDescriptor) -> canto_dis::TypeId {

@@ -285,6 +285,19 @@ fn symbols_describe_variables() {
     );
 }
 
+#[test]
+fn an_initialiser_is_compiled_once_for_all_its_labels() {
+    let nested = (0..40).fold("n".to_owned(), |inner, _| {
+        format!("len array[] of {{0 or 2 => {inner}}}")
+    });
+    let init = format!(
+        r#"n := 0; a := array[] of {{5 or 1 to 2 or 3 or 0 => ++n}}; if(n == 0) n = {nested};
+        for(i := 0; i < len a; i++) sys->print("%d", a[i]);
+        {{ a = array[n - 4] of {{0, 0}}; }} exception e {{ "*" => sys->print(" %s\n", e); }}"#
+    );
+    Project::new("", &init).assert_prints("523401 array bounds error\n");
+}
+
 /// Middle and indirect operands reach only 64 KiB.
 #[test]
 fn frames_data_and_objects_can_be_huge() {

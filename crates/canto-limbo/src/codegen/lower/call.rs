@@ -109,24 +109,14 @@ impl<'p> Lowerer<'_, 'p> {
             _ => self.emit(Opcode::Mframe, handle, index, new_frame),
         }
 
-        // A function written in Limbo has no room for extra arguments, and no way to read them.
-        let kept = if matches!(call.callee, Callee::Local(_)) {
-            ty.arguments.len()
-        } else {
-            arguments.len()
-        };
         let callee_frame = through(new_frame);
         for (position, (argument, (shape, offset))) in
             call.arguments.iter().zip(arguments).enumerate()
         {
-            match (early.get(position).copied().flatten(), position < kept) {
-                (Some(value), true) => self.copy(shape, value, callee_frame.plus(offset)),
-                (None, true) => drop(self.compute(
-                    argument,
-                    Dest::At(callee_frame.plus(offset), Exposure::Private),
-                )),
-                (Some(_), false) => {}
-                (None, false) => self.discard(argument),
+            let place = callee_frame.plus(offset);
+            match early.get(position) {
+                Some(&Some(value)) => self.copy(shape, value, place),
+                _ => _ = self.compute(argument, Dest::At(place, Exposure::Private)),
             }
         }
         for (constraint, offset) in call.constraints.iter().zip(pairs) {

@@ -4,7 +4,7 @@ use canto_dis::Opcode;
 
 use super::place::through;
 use super::{Dest, Exposure, Lowerer, order};
-use crate::codegen::data::{Datum, is_blank};
+use crate::codegen::data::is_blank;
 use crate::codegen::ir::Operand;
 use crate::codegen::shape::ShapeId;
 use crate::tree::{Constant, Expr, ExprKind, NewArray};
@@ -15,13 +15,6 @@ impl<'p> Lowerer<'_, 'p> {
         if let Type::Variant(_, _, tag) = self.program.types.get(ty) {
             self.copy(ShapeId::WORD, Operand::Imm(tag as i32), place);
         }
-    }
-
-    pub(super) fn zero_variant(&mut self, ty: TypeId, place: Operand) {
-        let shape = self.shape(ty);
-        let zero = self.datum(Datum::Zero(shape));
-        self.copy(shape, zero, place);
-        self.store_tag(ty, place);
     }
 
     pub(super) fn record(&mut self, whole: &'p Expr, fields: &'p [Expr], dest: Dest) -> Operand {
@@ -131,13 +124,19 @@ impl<'p> Lowerer<'_, 'p> {
             if let Some(fill) = fill {
                 this.fill_array(new, element, fill);
             }
-            for item in array
-                .elements
-                .iter()
-                .filter(|item| fill.is_some() || !is_blank(&item.value))
-            {
-                for &range in &item.indices {
-                    this.fill_range(new, element, range, &item.value, fill.is_none());
+            // Only a constant length is known to have room for an element that need not be stored.
+            let is_checked = array.length.constant().is_some();
+            for item in &array.elements {
+                if fill.is_some() || !is_checked || !is_blank(&item.value) {
+                    // Any other value has its code emitted once, however many ranges it fills.
+                    let together = if order::is_addressable(&item.value) {
+                        1
+                    } else {
+                        item.indices.len().max(1)
+                    };
+                    for ranges in item.indices.chunks(together) {
+                        this.fill_ranges(new, element, ranges, &item.value, fill.is_none());
+                    }
                 }
             }
         })
@@ -175,24 +174,37 @@ impl<'p> Lowerer<'_, 'p> {
         self.release(mark);
     }
 
-    fn fill_range(
+    /// The ranges are inclusive and disjoint.
+    fn fill_ranges(
         &mut self,
         array: Operand,
         shape: ShapeId,
-        (first, last): (u32, u32),
+        ranges: &[(u32, u32)],
         value: &'p Expr,
         is_new: bool,
     ) {
-        let [first, last] = [first, last].map(|bound| self.number(bound.into(), ShapeId::WORD));
-        if first == last {
-            return self.store_element(array, first, shape, value, is_new);
+        let word = |this: &mut Self, bound: u32| this.number(bound.into(), ShapeId::WORD);
+        let start = word(self, ranges[0].0);
+        if matches!(ranges, [(first, last)] if first == last) {
+            return self.store_element(array, start, shape, value, is_new);
         }
         let (mark, top) = (self.mark(), self.new_label());
-        let index = self.saved(ShapeId::WORD, first);
+        let index = self.saved(ShapeId::WORD, start);
         self.place_label(top);
         self.store_element(array, index, shape, value, is_new);
         self.emit_pair(Opcode::Addw, Operand::Imm(1), index);
-        self.emit(Opcode::Bgew, last, index, Operand::Label(top));
+        for (position, &(_, last)) in ranges.iter().enumerate() {
+            let end = word(self, last + 1);
+            let Some(&(next, _)) = ranges.get(position + 1) else {
+                self.emit(Opcode::Bnew, end, index, Operand::Label(top));
+                break;
+            };
+            let (next, elsewhere) = (word(self, next), self.new_label());
+            self.emit(Opcode::Bnew, end, index, Operand::Label(elsewhere));
+            self.copy(ShapeId::WORD, next, index);
+            self.jump(top);
+            self.place_label(elsewhere);
+        }
         self.release(mark);
     }
 

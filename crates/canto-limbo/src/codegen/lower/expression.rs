@@ -60,9 +60,6 @@ impl<'p> Lowerer<'_, 'p> {
             }
             ExprKind::Slice { base, low, high } => self.slice(base, low, high.as_deref(), dest),
             ExprKind::Record(fields) => self.record(whole, fields, dest),
-            ExprKind::Zero => self.staged(shape, dest, true, |this, place| {
-                this.zero_variant(whole.ty, place)
-            }),
             ExprKind::Ref(value) => self.new_object(value, dest),
             ExprKind::FunctionRef(callee) => self.function_reference(callee, dest),
             ExprKind::NewArray(array) => self.new_array(whole, array, dest),

@@ -67,7 +67,7 @@ impl<'p> Lowerer<'_, 'p> {
                 self.constant(constant, shape)
             }
             ExprKind::Nil => self.nil(),
-            ExprKind::Zero if !self.program.types.has_pick(expression.ty) => {
+            ExprKind::Zero => {
                 let shape = self.shape(expression.ty);
                 self.datum(Datum::Zero(shape))
             }
