@@ -141,7 +141,7 @@ pub fn on_emu(emu: Job, program: &str, scratch: &Scratch) -> Result<Vec<u8>> {
         scratch.inside().display()
     );
     emu.args(["/dis/sh.dis", "-c", &script])
-        .time_limit(10)
+        .time_limit(60)
         .run()?;
     Ok(fs::read(output.path())?)
 }

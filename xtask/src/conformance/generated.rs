@@ -1,7 +1,7 @@
 //! Random programs, compiled by both compilers. `CANTO_SEEDS=FIRST..END` chooses them.
 //!
 //! Inferno's Linux build rounds reals by accident. So its compiler here is the one in Limbo, run on
-//! canto, and what `emu` prints is compared only with what `emu` prints.
+//! canto, and a program counts on `emu` only if that compiler's code prints the same there.
 
 use std::fs;
 use std::ops::Range;
@@ -52,8 +52,15 @@ pub fn run(context: &Context) -> Result<()> {
         let our_compiler = context.limbo().args(["-o", OBJECT_FILE, "random.b"]);
         match outputs(context, our_compiler.current_dir(scratch.host()), &scratch) {
             Ok(ours) => {
-                for ((tally, ours), theirs) in tallies.iter_mut().zip(ours).zip(theirs) {
-                    tally.record(format_args!("seed {seed}"), same_lines(&ours, &theirs));
+                tallies[0].record(
+                    format_args!("seed {seed}"),
+                    same_lines(&ours[0], &theirs[0]),
+                );
+                if theirs[1] == theirs[0] {
+                    tallies[1].record(
+                        format_args!("seed {seed}"),
+                        same_lines(&ours[1], &theirs[1]),
+                    );
                 }
             }
             Err(error) => tallies[0].record(format_args!("seed {seed}"), Err(error)),

@@ -23,9 +23,20 @@ pub fn optimise(routine: &mut Routine) {
 }
 
 fn retain(routine: &mut Routine, keep: &[bool]) {
-    if keep.contains(&false) {
-        routine.rewrite(|index, instruction, code| code.extend(keep[index].then_some(instruction)));
+    if !keep.contains(&false) {
+        return;
     }
+    let mut moved = Vec::with_capacity(keep.len() + 1);
+    moved.push(0);
+    routine.code.retain(|_| {
+        let index = moved.len() - 1;
+        moved.push(moved[index] + usize::from(keep[index]));
+        keep[index]
+    });
+    routine
+        .labels
+        .iter_mut()
+        .for_each(|label| *label = moved[*label]);
 }
 
 /// Drops a release if the slot is overwritten, or the frame ends, before anything could notice.
