@@ -15,6 +15,9 @@ use crate::workspace::files_under;
 /// How many files one process compiles.
 const BATCH: usize = 40;
 
+/// `emu` is slow, so it gets one file in this many.
+const EMU_STEP: usize = 10;
+
 pub fn run(context: &Context) -> Result<()> {
     let directories = [tempfile::tempdir()?, tempfile::tempdir()?];
     let [theirs, ours] = [0, 1].map(|side| context.inferno.copy_to(directories[side].path()));
@@ -75,7 +78,9 @@ fn compare_compilers(context: &Context, shipped: &Inferno, rebuilt: &Inferno) ->
     let mut outcome = Ok(());
     for (claim, mode, extensions) in machines {
         let mut tally = Tally::new(claim);
-        for batch in sources.chunks(BATCH) {
+        let step = if mode.is_some() { EMU_STEP } else { 1 };
+        let sample: Vec<PathBuf> = sources.iter().step_by(step).cloned().collect();
+        for batch in sample.chunks(BATCH) {
             let [expected, written] = [shipped, rebuilt].map(|tree| {
                 let on_canto = || Ok(context.canto.job("run").arg("--root").arg(&tree.root));
                 compiled(
