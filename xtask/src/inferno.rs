@@ -63,7 +63,7 @@ impl Inferno {
     pub fn copy_to(&self, root: &Path) -> Result<Self> {
         let parts =
             ["appl", "dis", "lib", "locale", "man", "module"].map(|part| self.root.join(part));
-        Job::new("cp").arg("-r").args(parts).arg(root).succeed()?;
+        Job::new("cp").arg("-rp").args(parts).arg(root).succeed()?;
         Ok(Self {
             root: root.into(),
             limbo: self.limbo.clone(),

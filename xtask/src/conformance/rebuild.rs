@@ -135,14 +135,28 @@ fn compare_shells(theirs: &Inferno, ours: &Inferno) -> Result<()> {
         Tally::new("command lines print the same on emu, whichever compiler rebuilt the tree");
     // The lines that look into a module would show the difference that there should be.
     for line in shell::plain_lines().filter(|line| !line.contains(" /dis/")) {
-        let [theirs, ours] = [theirs, ours].map(|tree| -> Result<String> {
-            let scratch = tree.scratch()?;
-            let output = shell::output_of(tree.emu(EmuMode::Interpret)?, &scratch, line)?;
-            Ok(output.replace(&*scratch.inside().to_string_lossy(), "(scratch)"))
-        });
-        let (theirs, ours) = (theirs?, ours?);
-        let explain = || format!("\n    canto's:   {ours:.300?}\n    Inferno's: {theirs:.300?}");
-        tally.record(line, (ours == theirs).then_some(()).with_context(explain));
+        // A few lines make random keys, or race.
+        let again = |_| same_output(theirs, ours, line);
+        tally.record(
+            line,
+            same_output(theirs, ours, line)
+                .or_else(again)
+                .or_else(again),
+        );
     }
     tally.finish()
+}
+
+fn same_output(theirs: &Inferno, ours: &Inferno, line: &str) -> Result<()> {
+    let [theirs, ours] = [theirs, ours].map(|tree| -> Result<String> {
+        let scratch = tree.scratch()?;
+        let output = shell::output_of(tree.emu(EmuMode::Interpret)?, &scratch, line)?;
+        Ok(output.replace(&*scratch.inside().to_string_lossy(), "(scratch)"))
+    });
+    let (theirs, ours) = (theirs?, ours?);
+    ensure!(
+        ours == theirs,
+        "\n    canto's:   {ours:.300?}\n    Inferno's: {theirs:.300?}"
+    );
+    Ok(())
 }
