@@ -15,7 +15,7 @@ use crate::{
 const ROOT_DIRECTORIES: [&str; 8] = ["chan", "dev", "env", "fd", "net", "net.alt", "nvfs", "prog"];
 
 /// The device letter of the bundled files.
-const BUNDLE: char = 'B';
+pub(crate) const BUNDLE: char = 'B';
 
 /// How the first process's world is to be made.
 #[derive(Default)]

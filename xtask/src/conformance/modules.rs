@@ -21,9 +21,10 @@ const COMMAND_SIGNATURE: u32 = 0x4244_b354;
 const GRAPHICS: [&str; 3] = ["$Draw", "$Tk", "$Prefab"];
 
 /// Commands whose output is not compared, and why.
-const INCOMPARABLE: [(&str, &str); 5] = [
+const INCOMPARABLE: [(&str, &str); 6] = [
     ("/dis/auxi/rstyxd.dis", "shows a stale error string"),
     ("/dis/math/genprimes.dis", "prints until it is stopped"),
+    ("/dis/math/sieve.dis", "prints until it is stopped"),
     ("/dis/ps.dis", "shows the memory in use"),
     ("/dis/tclsh.dis", "loads a module that needs a screen"),
     ("/dis/timestamp.dis", "shows the time"),

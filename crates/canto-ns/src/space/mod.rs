@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use place::Place;
 pub(crate) use resolve::{Resolver, check_element};
 
+use crate::boot::BUNDLE;
 use crate::limits::UNION_MEMBERS;
 use crate::{Charge, Error, FileId, Kernel, NodeRef, Result, quote};
 
@@ -132,6 +133,13 @@ pub(crate) struct MountPoint {
     /// Never empty; searched in order.
     pub members: Vec<Member>,
     _charge: Charge,
+}
+
+impl MountPoint {
+    /// Whether this is a plain directory to Inferno, with the bundled files put behind it.
+    fn only_adds_bundle(&self) -> bool {
+        matches!(&self.members[..], [_, behind] if behind.origin.node.id().device == BUNDLE)
+    }
 }
 
 #[derive(Default)]

@@ -192,16 +192,17 @@ impl<'a> Resolver<'a> {
                 .iter()
                 .position(|&name| name == "..")
                 .unwrap_or(ahead.len())];
-            let stepped = match self.mounted_on(&place) {
+            let point = self.mounted_on(&place);
+            let stepped = match &point {
                 _ if place.path_length > PATH_LENGTH => Err(NAME_TOO_LONG),
-                Some(point) => self.walk_union(&point, ahead).await,
-                None => match place.node.walk_many(self.caller, ahead).await {
-                    Err(error) if within_server && error == Error::NOT_FOUND => {
-                        Err(Error::fixed("does not exist"))
-                    }
-                    stepped => stepped,
-                },
+                Some(point) => self.walk_union(point, ahead).await,
+                None => place.node.walk_many(self.caller, ahead).await,
             };
+            within_server &= point.is_none_or(|point| point.only_adds_bundle());
+            let stepped = stepped.map_err(|error| match error {
+                _ if within_server && error == Error::NOT_FOUND => Error::fixed("does not exist"),
+                error => error,
+            });
             for node in stepped.map_err(|cause| WalkError {
                 names_used: used + 1,
                 cause,

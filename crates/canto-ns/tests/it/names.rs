@@ -129,6 +129,7 @@ fn the_bundle_fills_in_for_the_root() {
         for path in &bundled[1..] {
             assert_eq!(p.get(&format!("/{path}")).await, "bundled");
         }
+        assert_eq!(p.get("/dis/none").await, "<'/dis/none' does not exist>");
         assert_eq!(p.ls("#B/dis").await, "lib lib.dis own.dis");
         assert_eq!(p.put("/module/sys.m", "").await, Err(Error::PERMISSION));
         p.put("/dis/lib/new.dis", "").await
