@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use canto_stress::fuzz::{self, Corpus, Target};
-use canto_stress::random::{OBJECT_FILE, generate, reduce};
+use canto_stress::random::{OBJECT_FILE, Program, generate, reduce};
 use canto_stress::{Subject, same_output};
 use clap::builder::PossibleValuesParser;
 
@@ -20,7 +20,6 @@ use crate::workspace::{self, Canto};
 const CORPUS_PROGRAMS: u64 = 10;
 
 /// Starts a random program with real arithmetic as quiet as canto's, whatever `emu` starts with.
-/// On 386 Linux the rounding that it sets is not the one asked for, so each is tried.
 const LAUNCHER: &str = r#"implement Launcher;
 include "sys.m";
 include "draw.m";
@@ -28,13 +27,7 @@ include "math.m";
 Launcher: module { init: fn(nil: ref Draw->Context, argv: list of string); };
 init(nil: ref Draw->Context, argv: list of string)
 {
-	math := load Math Math->PATH;
-	one := real (len argv - 1);
-	for(rounding := 0; rounding <= Math->RND_MASK; rounding += Math->RND_NINF) {
-		math->FPcontrol(rounding, ~0);
-		if(string (one / 10.0) + string (-one / 10.0) + string (one / 3.0) == ".1-.1.3333333333333333")
-			break;
-	}
+	(load Math Math->PATH)->FPcontrol(0, Math->INVAL | Math->ZDIV | Math->OVFL | Math->UNFL);
 	(load Sys Sys->PATH)->chdir(hd tl argv);
 	(load Launcher "random.dis")->init(nil, nil);
 }
@@ -79,7 +72,7 @@ pub fn random(options: &RandomOptions) -> Result<()> {
     let mut tally = Tally::new("random programs print the same in every way of running them");
     for seed in options.seeds.range() {
         let program = generate(seed);
-        let check = |source: &str| comparison.check(source, program.portable);
+        let check = |source: &str| comparison.check(source, &program);
         let result = check(&program.source).map_err(|error| {
             // The outermost context names the step that failed, which a smaller program must fail too.
             let fails_alike = |source: &str| {
@@ -154,7 +147,7 @@ impl Comparison {
         })
     }
 
-    fn check(&self, source: &str, portable: bool) -> Result<()> {
+    fn check(&self, source: &str, kind: &Program) -> Result<()> {
         let (subject, directory) = (&self.subject, self.ours.path());
         subject.compile(directory, source).context("compiling")?;
         let ours = subject.agreed_output(directory).context("canto's code")?;
@@ -168,10 +161,13 @@ impl Comparison {
         compiled.context("Inferno's compiler")?;
         let theirs = subject.agreed_output(scratch.host());
         let theirs = theirs.context("Inferno's code")?;
-        if !portable {
+        if !kind.portable {
             return Ok(());
         }
         same_output(&theirs, &ours).context("canto's code against Inferno's")?;
+        if !kind.exact {
+            return Ok(());
+        }
 
         let emu = inferno.emu(EmuMode::Interpret)?.time_limit(10);
         let emu = emu.arg(scratch.inside().join("launcher.dis"));

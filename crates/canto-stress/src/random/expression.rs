@@ -319,8 +319,7 @@ impl Generator<'_> {
     fn real_arithmetic(&mut self, depth: u32) -> String {
         match self.pick(&["+", "+", "-", "*", "/", "**", "negate"]) {
             "negate" => format!("(-{})", self.expression(Type::REAL, depth)),
-            // The x87 keeps wider intermediates in a power.
-            "**" if self.portable => self.binary(Type::REAL, "*", depth),
+            _ if self.exact => format!("({} * -2.0)", self.expression(Type::REAL, depth)),
             // Inferno's compiler folds `x - x` and `x / x`, whatever `x` is.
             operator @ ("-" | "/") if self.portable => format!(
                 "({} {operator} ordered({}))",
@@ -345,6 +344,7 @@ impl Generator<'_> {
         }
         let from = match to {
             Type::INT | Type::REAL if self.one_in(5) => self.pick(&fixed),
+            Type::REAL if self.exact => self.pick(&[Type::BYTE, Type::INT]),
             _ => self.pick(&Type::SCALARS),
         };
         // A portable program does not pass through other types and back, which a compiler may skip.

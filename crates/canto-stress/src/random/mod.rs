@@ -34,16 +34,19 @@ pub struct Program {
     /// Whether every correct compiler gives the same output. Other programs show the order of
     /// evaluation and the life of temporaries, and only the same `.dis` file must agree with itself.
     pub portable: bool,
+    /// Whether it is portable and never rounds a real, which `emu` on 386 Linux does by accident.
+    pub exact: bool,
 }
 
-/// Even seeds give portable programs.
+/// Even seeds give portable programs, and multiples of four exact ones.
 pub fn generate(seed: u64) -> Program {
-    let portable = seed.is_multiple_of(2);
+    let (portable, exact) = (seed.is_multiple_of(2), seed.is_multiple_of(4));
     let mut rng = Rng::with_seed(seed);
     let types = Types::invent(&mut rng, portable);
     let mut generator = Generator {
         rng,
         portable,
+        exact,
         types: &types,
         functions: Vec::new(),
         scope: Vec::new(),
@@ -56,6 +59,7 @@ pub fn generate(seed: u64) -> Program {
     Program {
         source: generator.text,
         portable,
+        exact,
     }
 }
 
@@ -88,6 +92,7 @@ struct Context {
 struct Generator<'t> {
     rng: Rng,
     portable: bool,
+    exact: bool,
     types: &'t Types,
     functions: Vec<Function>,
     scope: Vec<Variable>,

@@ -102,6 +102,7 @@ impl Generator<'_> {
         };
         let line = match self.pick(operators) {
             step @ ("++" | "--") => format!("{place}{step};"),
+            _ if self.exact && ty == Type::REAL => format!("{place} = -{place};"),
             operator if matches!(ty, Type::REAL | Type::CENTS) => {
                 format!("{place} {operator}= {};", self.operand(ty, 2))
             }
