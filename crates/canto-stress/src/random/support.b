@@ -33,6 +33,9 @@ report(text: string) { sys->print("%s\n", text); }
 # Every note goes into the digest; the first are printed too, to show where two runs part.
 note(id: int, text: string)
 {
+  # What emu calls a division by zero on Linux.
+  if(len text > 8 && text[:8] == "sys: fp:")
+    text = "zero divide";
   digest = digest * 33 + id;
   for(i := 0; i < len text; i++)
     digest = digest * 31 + text[i];
