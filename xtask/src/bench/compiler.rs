@@ -32,7 +32,15 @@ pub fn run(bench: &Bench) -> Result<()> {
 
     let (mut sources, mut totals) = (Vec::<PathBuf>::new(), [Duration::ZERO; 2]);
     for source in files_under(&inferno.root.join("appl/cmd"), "b")? {
-        if compilers[1].clone().arg(&source).run()?.status.success() {
+        // Inferno's compiler can fail with status 0.
+        let written = directory.path().join("probe.dis");
+        compilers[1]
+            .clone()
+            .arg("-o")
+            .arg(&written)
+            .arg(&source)
+            .run()?;
+        if fs::remove_file(written).is_ok() {
             for (compiler, total) in compilers.iter().zip(&mut totals) {
                 *total += bench.time(bench.measure(&compiler.clone().arg(&source))?.cost);
             }
