@@ -222,7 +222,7 @@ impl Generator<'_> {
             "\"plain\"",
             "\"with *\" or \"deep*\"",
             "\"array*\"",
-            "\"zero divide\"",
+            r#""zero divide" or "sys: fp:*""#,
             "\"*\"",
             "\"*\"",
             "Trouble",
