@@ -245,8 +245,9 @@ impl Generator<'_> {
                     g.add_variable(&text, Type::STRING, true);
                 }
                 _ => {
-                    g.line(format!("digest += len {name};"));
-                    g.add_variable(&name, Type::STRING, false);
+                    let text = g.fresh("v");
+                    g.line(format!("{text} := cause({name}); digest += len {text};"));
+                    g.add_variable(&text, Type::STRING, false);
                 }
             });
         }

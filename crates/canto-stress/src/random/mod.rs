@@ -235,7 +235,7 @@ impl Generator<'_> {
             let shown = self.call(&function);
             let shown = self.types.show(function.result, &shown);
             self.line(format!(
-                "{{ refuel(); peer->refuel(); note(0, {shown}); }} exception e {{ \"*\" => note(0, e); * => note(0, \"declared\"); }}"
+                "{{ refuel(); peer->refuel(); note(0, {shown}); }} exception e {{ \"*\" => note(0, cause(e)); * => note(0, \"declared\"); }}"
             ));
         }
         self.indent -= 1;

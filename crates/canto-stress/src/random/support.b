@@ -33,15 +33,15 @@ report(text: string) { sys->print("%s\n", text); }
 # Every note goes into the digest; the first are printed too, to show where two runs part.
 note(id: int, text: string)
 {
-  # What emu calls a division by zero on Linux.
-  if(len text > 8 && text[:8] == "sys: fp:")
-    text = "zero divide";
   digest = digest * 33 + id;
   for(i := 0; i < len text; i++)
     digest = digest * 31 + text[i];
   if(notes++ < 300)
     sys->print("%d: %s\n", id, text);
 }
+
+# On Linux, emu has words of its own for a division by zero.
+cause(e: string): string { if(len e > 8 && e[:8] == "sys: fp:") return "zero divide"; return e; }
 
 cut(s: string): string { if(len s > 24) return s[:12] + s[len s - 12:]; return s; }
 at(s: string, i: int): int { if(s == nil) return -1; return s[(i & 16r7fff) % len s]; }
