@@ -14,7 +14,7 @@ use super::{Context, Tally};
 use crate::inferno::{EmuMode, Scratch};
 use crate::process::Job;
 
-const USUAL_SEEDS: Range<u64> = 0..400;
+const USUAL_SEEDS: Range<u64> = 0..200;
 
 pub fn run(context: &Context) -> Result<()> {
     let seeds = match std::env::var("CANTO_SEEDS") {

@@ -340,7 +340,13 @@ impl Generator<'_> {
         let fixed = [Type::SIXTEENTHS, Type::CENTS];
         if fixed.contains(&to) {
             let from = self.pick(&[Type::INT, Type::REAL, fixed[0], fixed[1]]);
-            return format!("{name}({})", self.expression(from, depth));
+            let cast = format!("{name}({})", self.expression(from, depth));
+            // Inferno's compiler can lose the scale of a cast that is an operand of `*` or `/`.
+            return if self.portable {
+                format!("({cast} + {name}(1.0))")
+            } else {
+                cast
+            };
         }
         let from = match to {
             Type::INT | Type::REAL if self.one_in(5) => self.pick(&fixed),
