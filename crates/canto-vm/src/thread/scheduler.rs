@@ -183,11 +183,12 @@ impl Vm {
 
     /// Does what is due between threads. Returns whether the VM has been told to stop.
     fn take_care(&mut self) -> bool {
-        if self.heap.interrupt.acknowledge(self.tier.stack_limit) {
-            return true;
-        }
         if self.heap.owes_collection() || (self.config.stress && self.random.u8(..16) == 0) {
             self.heap.collect_step();
+        }
+        // Only now, or a tick that came during the collector's turn would end the program's at once.
+        if self.heap.interrupt.acknowledge(self.tier.stack_limit) {
+            return true;
         }
         self.ask_host_about_events();
         if self.threads.clock.expects_events {
