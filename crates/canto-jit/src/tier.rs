@@ -25,6 +25,8 @@ const ONE_PROCESSOR_FACTOR: u32 = 10;
 /// A unit that turns this many more offers down than it takes is compiled for what it is offered.
 const MAX_REFUSALS: u32 = 64;
 
+const MIN_ALLOWANCE: usize = 16 << 20;
+
 /// All that is known of one entry point.
 #[derive(Default)]
 struct Entry {
@@ -117,9 +119,9 @@ impl Jit {
     }
 
     fn request(&self, vm: &Vm, point: EntryPoint, entry: &mut Entry) {
-        // Code is not worth the program's running out of memory.
-        let has_room =
-            self.footprint.get() < vm.heap.limit() / 4 && entry.attempts <= 2 * MAX_ATTEMPTS;
+        // Code has an allowance apart from the heap, so that a program fits on one engine as on the other.
+        let has_room = self.footprint.get() < (vm.heap.limit() / 4).max(MIN_ALLOWANCE)
+            && entry.attempts <= 2 * MAX_ATTEMPTS;
         let Some((function, _)) = entry.origin.filter(|_| has_room && !entry.is_requested) else {
             return;
         };
@@ -170,10 +172,7 @@ impl Jit {
     fn install(&self, vm: &mut Vm, response: Response) {
         self.footprint
             .set(self.footprint.get() + response.footprint);
-        // It is there now, whether or not there was room.
-        let _ = vm
-            .heap
-            .with_overdraft(|heap| heap.charge(response.footprint));
+
         for (slot, code) in response.stand_ins {
             vm.control().call_slots[slot.0].store(code.0, Relaxed);
             self.stand_ins.borrow_mut().insert(slot, code);

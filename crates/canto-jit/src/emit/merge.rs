@@ -266,7 +266,12 @@ impl Emitter<'_> {
             !guess.maybe_nil.contains(&slot)
                 && matches!(entering.piece(slot), Some(Piece { val: Val::Ssa(value), .. }) if entering.knows(Fact::NotNil(value)))
         };
-        let junction = self.junction(state, varying, hold_at, is_not_nil);
+        let mut junction = self.junction(state, varying, hold_at, is_not_nil);
+        // Like any other fact, this one is dropped if a way back has come into the loop from the side.
+        let passed = Fact::Passed(junction.block);
+        if end.0.wrapping_sub(self.body().pc.0) <= MAX_TIGHT_LOOP && guess.keeps(&passed) {
+            junction.state.learn(passed);
+        }
 
         self.state = entering;
         let arguments = self.conform(&junction)?;
@@ -276,8 +281,7 @@ impl Emitter<'_> {
             block: junction.block,
             state: junction.state.clone(),
         });
-        if end.0.wrapping_sub(start.0) <= MAX_TIGHT_LOOP {
-            self.state.learn(Fact::Passed(junction.block));
+        if self.state.knows(passed) {
             self.preheaders.push(Preheader {
                 block,
                 head: junction.block,

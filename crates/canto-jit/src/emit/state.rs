@@ -142,7 +142,7 @@ impl Frame {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fact {
-    /// Every way here leads through this block.
+    /// Every way here has entered the loop that starts at this block, from the block ahead of it.
     Passed(Block),
     NotNil(Value),
     InBounds {
