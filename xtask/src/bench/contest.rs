@@ -34,6 +34,17 @@ impl<'a> Contest<'a> {
         jobs: impl IntoIterator<Item = Option<Job>>,
         result: impl Fn(&Outcome) -> Result<T>,
     ) {
+        self.case_judged_by(name, jobs, result, |_, first, other| first == other);
+    }
+
+    /// The same, where `agrees` tells whether a contestant's result will do for the first one's.
+    pub fn case_judged_by<T>(
+        &mut self,
+        name: &str,
+        jobs: impl IntoIterator<Item = Option<Job>>,
+        result: impl Fn(&Outcome) -> Result<T>,
+        agrees: impl Fn(&str, &T, &T) -> bool,
+    ) {
         let mut agreed = None;
         let run = |(job, contestant): (Option<Job>, &&str)| {
             let Some(job) = job else { return Ok(None) };
@@ -41,7 +52,7 @@ impl<'a> Contest<'a> {
             let produced = result(&outcome).with_context(|| format!("`{job}`"))?;
             match &agreed {
                 None => agreed = Some(produced),
-                Some(first) if *first == produced => {}
+                Some(first) if agrees(contestant, first, &produced) => {}
                 Some(_) => bail!("{contestant} has another result: {}", outcome.complaint()),
             }
             Ok(Some(outcome.cost))

@@ -35,7 +35,7 @@ pub fn run(bench: &Bench) -> Result<()> {
             kernels.on_emu(&name, "", EmuMode::Compile)?,
             kernels.go_twin(&name)?,
         ];
-        contest.case(&name, jobs, printed_line);
+        compare(&mut contest, &name, jobs);
     }
     contest.finish()
 }
@@ -50,9 +50,32 @@ pub fn run_interpreted(bench: &Bench) -> Result<()> {
             Some(kernels.on_canto(&name, "interp").args(&size)),
             kernels.on_emu(&name, &size.unwrap_or_default(), EmuMode::Interpret)?,
         ];
-        contest.case(&name, jobs, printed_line);
+        compare(&mut contest, &name, jobs);
     }
     contest.finish()
+}
+
+/// `emu` for Linux/386 sets its precision and rounding by accident, so these come out a little off.
+const ROUNDING_SHOWS: [&str; 3] = ["integrate", "mandelbrot", "orbits"];
+const EMU_TOLERANCE: f64 = 0.01;
+
+fn compare(contest: &mut Contest, name: &str, jobs: impl IntoIterator<Item = Option<Job>>) {
+    let numbers = |text: &str| -> Option<Vec<f64>> {
+        text.split_whitespace()
+            .map(|word| word.parse().ok())
+            .collect()
+    };
+    let are_close = |(ours, theirs): (Vec<f64>, Vec<f64>)| {
+        ours.len() == theirs.len()
+            && ours
+                .iter()
+                .zip(theirs)
+                .all(|(ours, theirs)| (ours - theirs).abs() <= ours.abs() * EMU_TOLERANCE)
+    };
+    contest.case_judged_by(name, jobs, printed_line, |contestant, ours, theirs| {
+        let may_differ = contestant.starts_with("emu") && ROUNDING_SHOWS.contains(&name);
+        ours == theirs || (may_differ && numbers(ours).zip(numbers(theirs)).is_some_and(are_close))
+    });
 }
 
 pub fn printed_line(outcome: &Outcome) -> Result<String> {
