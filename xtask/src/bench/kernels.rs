@@ -55,6 +55,23 @@ pub fn run_interpreted(bench: &Bench) -> Result<()> {
     contest.finish()
 }
 
+/// What native code gains over canto's own interpreter, on recursive calls and on two kinds of loop.
+pub fn run_tiers(bench: &Bench) -> Result<()> {
+    let kernels = Kernels::prepare(bench)?;
+    let mut contest = Contest::new(bench, &["canto", "--engine interp"]);
+    for name in ["fib", "checksum", "mandelbrot"]
+        .into_iter()
+        .filter(|name| bench.wants(name))
+    {
+        compare(
+            &mut contest,
+            name,
+            ["auto", "interp"].map(|engine| Some(kernels.on_canto(name, engine))),
+        );
+    }
+    contest.finish()
+}
+
 /// `emu` for Linux/386 sets its precision and rounding by accident, so these come out a little off.
 const ROUNDING_SHOWS: [&str; 3] = ["integrate", "mandelbrot", "orbits"];
 const EMU_TOLERANCE: f64 = 0.01;

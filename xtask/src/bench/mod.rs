@@ -30,6 +30,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("shipped", shipped::run),
     ("interp-kernels", kernels::run_interpreted),
     ("interp-shipped", shipped::run_interpreted),
+    ("tiers", kernels::run_tiers),
     ("library", library::run),
     ("library-growth", library::run_growth),
     ("lim", lim::run),
