@@ -1,7 +1,7 @@
 //! Deciding what to compile, and keeping track of what has been.
 
 use crate::Options;
-use crate::analysis::{Destination, FunctionKey, result_setter};
+use crate::analysis::{Destination, FunctionKey};
 use crate::compiler::MAX_ATTEMPTS;
 use crate::emit::ir::Addresses;
 use crate::request::{CallSlot, CodeAddress, EntryPoint, Reference, Request, Response, Unit};
@@ -276,9 +276,9 @@ impl NativeTier for Jit {
     }
 
     fn is_outdated_by_call(&self, vm: &Vm, module: &Loaded, call: Pc) -> bool {
-        let setter = result_setter(module.code(), call)
-            .map(|setter| Destination::set_by(&module.code()[setter.index()]));
-        let (Some(worker), Some(Destination::Data(start))) = (self.worker.get(), setter) else {
+        let destination = Destination::of_call(module.code(), call);
+        let (Some(worker), Some(Destination::Data(start))) = (self.worker.get(), destination)
+        else {
             return false;
         };
         let Some(epoch) = worker

@@ -11,13 +11,13 @@ mod results;
 pub use constants::Constants;
 pub use convention::{Convention, MAX_VIRTUAL_FRAME};
 pub use image::{Arm, Image, Switch};
-pub use outline::{Destination, Outline, frame_type_of, result_setter};
+pub use outline::{Destination, Outline, frame_type_of};
 pub use profile::{Profile, always_exits};
 pub use results::Results;
 
 use crate::field::ByteSet;
 use canto_dis::{Pc, TypeDescriptor, TypeId};
-use canto_vm::{Loaded, ModuleId};
+use canto_vm::{Body, Loaded, ModuleId, Target};
 use liveness::Liveness;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -53,6 +53,11 @@ impl Function {
     pub fn live_at(&self, pc: Pc) -> &ByteSet {
         self.liveness.before(self.outline.position(pc))
     }
+}
+
+/// Whether native code can do more with a function than have the runtime call it.
+pub fn can_be_native(target: &Target) -> bool {
+    !matches!(&target.body, Body::Builtin { shape, .. } if shape.intrinsic.is_none())
 }
 
 type Start = (ModuleId, Pc);

@@ -207,7 +207,7 @@ fn preceding(code: &[Instruction], pc: Pc) -> impl Iterator<Item = (Pc, &Instruc
 }
 
 /// The instruction that stores the address for a call's result, with nothing but plain ones between.
-pub fn result_setter(code: &[Instruction], call: Pc) -> Option<Pc> {
+fn result_setter(code: &[Instruction], call: Pc) -> Option<Pc> {
     let (frame, word) = (code[call.index()].src, result_word_of(&code[call.index()])?);
     let mut before = preceding(code, call)
         .take_while(|(_, instruction)| is_straight(instruction) && instruction.dst != frame);
@@ -264,6 +264,10 @@ pub enum Destination {
 }
 
 impl Destination {
+    pub fn of_call(code: &[Instruction], call: Pc) -> Option<Self> {
+        result_setter(code, call).map(|setter| Self::set_by(&code[setter.index()]))
+    }
+
     pub fn set_by(setter: &Instruction) -> Self {
         let bytes = |offset: Offset| offset.0 as u32;
         match (setter.op, setter.src) {

@@ -8,7 +8,7 @@ use super::ir::Area;
 use super::merge::Edge;
 use super::state::{Held, Kind, Val};
 use super::{Emitted, Emitter, Unsupported};
-use crate::analysis::{Destination, FunctionKey, Results, result_setter};
+use crate::analysis::{Destination, FunctionKey, Results, can_be_native};
 use crate::field::Ty;
 use crate::runtime::call;
 use crate::site::Slot;
@@ -37,10 +37,7 @@ impl Emitter<'_> {
         let results = targets
             .iter()
             .find_map(|target| self.analyses.results_of_target(target));
-        let is_native = |target: &&Target| {
-            has_own_frame
-                && !matches!(&target.body, Body::Builtin { shape, .. } if shape.intrinsic.is_none())
-        };
+        let is_native = |target: &&Target| has_own_frame && can_be_native(target);
         for target in targets.iter().filter(is_native) {
             let other = self.ir.block();
             self.require_target(handle, index, target, other)?;
@@ -84,12 +81,7 @@ impl Emitter<'_> {
     fn call_unknown(&mut self, handle: Value, index: Val) -> Emitted {
         let (code, pc) = (self.body().function.module.code(), self.body().pc);
         // The tier has to hear of the first of these from the interpreter.
-        if result_setter(code, pc).is_some_and(|setter| {
-            matches!(
-                Destination::set_by(&code[setter.index()]),
-                Destination::Data(_)
-            )
-        }) {
+        if matches!(Destination::of_call(code, pc), Some(Destination::Data(_))) {
             return Err(Unsupported);
         }
         if matches!(self.result_address(), Some(Val::Address(_))) {

@@ -1,6 +1,7 @@
 //! Calls that need a real frame: of built-in functions, and of others that native code cannot make.
 
 use super::{Context, frames};
+use crate::analysis::can_be_native;
 use crate::site::{Call, Callee, Feedback, Record, Spill};
 use canto_vm::builtin::{BuiltinId, Field};
 use canto_vm::layout::frame;
@@ -60,11 +61,9 @@ pub extern "C" fn returns_word(context: &mut Context, module: Ptr, index: i32) -
 impl Context<'_> {
     #[cold]
     fn learn_target(&mut self, call: CodeIndex, module: Ptr, index: i32, feedback: &Feedback) {
-        let is_native =
-            |body: &Body| !matches!(body, Body::Builtin { shape, .. } if shape.intrinsic.is_none());
         if let (Ok(target), Some((caller, pc))) =
             (self.vm.target_of(module, index), self.vm.locate(call))
-            && is_native(&target.body)
+            && can_be_native(target)
         {
             caller.note_call_target(pc, target.clone());
             self.note_unforeseen(feedback);
