@@ -35,6 +35,16 @@ pub struct Options {
     /// Whether small functions are compiled into their callers.
     pub inline: bool,
     pub symbols: SymbolDetail,
+    /// Whether the process ends after this file, so that freeing its trees would be wasted time.
+    pub is_last: bool,
+}
+
+impl Options {
+    fn discard<T>(&self, tree: T) {
+        if self.is_last {
+            std::mem::forget(tree);
+        }
+    }
 }
 
 /// How much [`Output::symbols`] tells.
@@ -79,6 +89,7 @@ pub fn check(path: &str, files: &dyn Files, options: &Options) -> Compilation<tr
     let output = unit
         .filter(|unit| !unit.damaged)
         .and_then(|unit| check::check(unit, files, options, &mut report));
+    options.discard(arena);
     let (diagnostics, sources) = report.finish();
     Compilation {
         output,
@@ -96,11 +107,15 @@ pub fn compile(path: &str, files: &dyn Files, options: &Options) -> Compilation 
     } = check(path, files, options);
     let output = output.and_then(|program| {
         let generated = codegen::generate(&program, &sources, options);
-        if program.types.take_overgrown() {
- let message = format!("{path}: a polymorphic adt makes ever larger instances of itself, so it has no signature");
- diagnostics.push(Diagnostic::unplaced(message));
- return None; }
- generated.map_err(|errors| diagnostics.extend(errors)).ok()
+        let is_overgrown = program.types.take_overgrown();
+        options.discard(program);
+        if is_overgrown {
+            let cause = "a polymorphic adt makes ever larger instances of itself";
+            let message = format!("{path}: {cause}, so it has no signature");
+            diagnostics.push(Diagnostic::unplaced(message));
+            return None;
+        }
+        generated.map_err(|errors| diagnostics.extend(errors)).ok()
     });
     Compilation {
         output,

@@ -149,6 +149,7 @@ impl Compiler {
             ));
         }
         self.options.include_dirs.push("/module".into());
+        self.options.is_last = self.files.len() == 1;
         if self.annotates && self.options.symbols == SymbolDetail::None {
             self.options.symbols = SymbolDetail::Lines;
         }
