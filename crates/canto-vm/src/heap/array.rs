@@ -106,7 +106,7 @@ impl Heap {
     }
 
     #[inline]
-    pub(super) fn extent(&self, object: Ptr, stride: u32) -> (Addr, u32) {
+    pub(crate) fn extent(&self, object: Ptr, stride: u32) -> (Addr, u32) {
         let data = self.data(object);
         (
             data,

@@ -1,18 +1,9 @@
 //! `alt`: waits on many channels at once, and picks at random among those that are ready.
-//!
-//! Its table is a count of sends, a count of receives, and then a channel and an address for each.
 
-use super::waiters::{Direction, Offer};
+use super::arms::{Arm, Arms};
+use super::waiters::Offer;
 use super::{Progress, ThreadState};
-use crate::heap::Kind;
-use crate::{Addr, Heap, Ptr, Trap, TypeRef, Vm};
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
-
-type Offers = SmallVec<[Offer; 8]>;
-
-/// More arms than a frame of the largest size has room for.
-const MAX_ARMS: u32 = canto_dis::MAX_TYPE_SIZE / 8;
+use crate::{Addr, Heap, Trap, TypeRef, Vm};
 
 pub(super) fn report_choice(heap: &mut Heap, offer: &Offer, result: Addr) {
     heap.memory.set(result, offer.arm);
@@ -29,113 +20,82 @@ impl Vm {
         result: Addr,
         may_block: bool,
     ) -> Result<Progress, Trap> {
-        let (sends, receives): (u32, u32) = (
-            self.heap.memory.get(table),
-            self.heap.memory.get(table.plus(4)),
-        );
-        let arms = sends
-            .checked_add(receives)
-            .filter(|&arms| arms <= MAX_ARMS)
-            .ok_or(Trap::Forged)?;
-        let mut offers = Offers::new();
-        // Every arm may name the same array, so their elements are limited as if each were stored.
-        let mut elements_allowed = self.heap.limit() / 4;
-        for arm in 0..arms {
-            let direction = if arm < sends {
-                Direction::Send
-            } else {
-                Direction::Receive
-            };
-            let entry = table.plus(8 + arm * 8);
-            let (channel, value) = (
-                self.heap.memory.get(entry),
-                self.heap.memory.get(entry.plus(4)),
-            );
-            self.add_offers(
-                Offer {
-                    channel,
-                    direction,
-                    value,
-                    arm,
-                    element: None,
-                },
-                &mut offers,
-                &mut elements_allowed,
-            )?;
-        }
-        if meets_itself(&offers, sends as usize) {
-            return Err(Trap::AltSameChannel);
-        }
-
-        let ready = offers.iter().filter(|offer| self.is_ready(offer)).count();
-        let choice = if ready > 1 {
-            self.random.usize(..ready)
-        } else {
-            0
+        let arms = Arms::of(&self.heap, table)?;
+        let chosen = match arms.ready_entries(&self.heap) {
+            Some(0) => None,
+            Some(mut ready) => {
+                for _ in 0..self.random.u32(..ready.count_ones()) {
+                    ready &= ready - 1;
+                }
+                Some(arms.arm(&self.heap, ready.trailing_zeros()))
+            }
+            None => self.choose_among_many(arms)?,
         };
-        if ready > 0
-            && let Some(offer) = offers
-                .iter()
-                .filter(|offer| self.is_ready(offer))
-                .nth(choice)
-        {
-            self.exchange(offer);
-            report_choice(&mut self.heap, offer, result);
-            return Ok(Progress::Done);
+        match chosen {
+            Some(arm) => {
+                let offer = self.offer_of(arms, arm);
+                self.exchange(&offer).then_some(()).ok_or(Trap::Forged)?;
+                report_choice(&mut self.heap, &offer, result);
+            }
+            None if may_block => return self.wait_on(arms, result),
+            None => self.heap.memory.set(result, arms.entries),
         }
-        if !may_block {
-            self.heap.memory.set(result, arms);
-            return Ok(Progress::Done);
+        Ok(Progress::Done)
+    }
+
+    #[inline(never)]
+    fn choose_among_many(&mut self, arms: Arms) -> Result<Option<Arm>, Trap> {
+        let mut count = 0;
+        arms.visit(self, |vm, arm| {
+            count += u32::from(vm.heap.is_ready(arm.channel, arm.direction));
+            Ok(())
+        })?;
+        arms.refuse_meeting(self)?;
+        if count == 0 {
+            return Ok(None);
         }
-        self.waiters.reserve(&mut self.heap, offers.len())?;
-        let slot = self.threads.current;
+        let (mut to_go, mut chosen) = (self.random.u32(1..=count), None);
+        arms.visit(self, |vm, arm| {
+            if to_go > 0 {
+                to_go -= u32::from(vm.heap.is_ready(arm.channel, arm.direction));
+                chosen = Some(arm);
+            }
+            Ok(())
+        })?;
+        Ok(chosen)
+    }
+
+    #[inline(never)]
+    fn wait_on(&mut self, arms: Arms, result: Addr) -> Result<Progress, Trap> {
+        let (slot, mut chain) = (self.threads.current, None);
+        let queued = arms.visit(self, |vm, arm| {
+            let offer = vm.offer_of(arms, arm);
+            vm.waiters.reserve(&mut vm.heap)?;
+            vm.waiters.add(&mut vm.heap, slot, offer, &mut chain);
+            Ok(())
+        });
+        if let Err(trap) = queued {
+            self.waiters.remove_chain(&mut self.heap, chain);
+            return Err(trap);
+        }
         let thread = self.threads.running();
-        for &offer in &offers {
-            self.waiters
-                .add(&mut self.heap, slot, offer, &mut thread.waiters);
-        }
-        (thread.state, thread.alt_result) = (ThreadState::Alt, result);
+        (thread.state, thread.waiters, thread.alt_result) = (ThreadState::Alt, chain, result);
         Ok(Progress::Blocked)
     }
 
-    /// An entry that receives may hold an array of channels, whose nil elements are skipped.
-    #[inline]
-    fn add_offers(
-        &self,
-        entry: Offer,
-        offers: &mut Offers,
-        elements_allowed: &mut usize,
-    ) -> Result<(), Trap> {
-        if entry.direction == Direction::Send
-            || !matches!(
-                self.heap.kind_of(entry.channel),
-                Kind::Array(_) | Kind::Slice(_)
-            )
-        {
-            offers.push(entry);
-            return self.check_channel(entry.channel);
+    #[inline(always)]
+    fn offer_of(&self, arms: Arms, arm: Arm) -> Offer {
+        let place = arms.place(&self.heap, arm);
+        Offer {
+            channel: arm.channel,
+            direction: arm.direction,
+            value: match arm.element {
+                Some(_) => self.place_after_index(place, self.heap.message_type(arm.channel)),
+                None => place,
+            },
+            arm: arm.entry,
+            element: arm.element.map(|index| (place, index)),
         }
-        let (elements, _) = self.heap.elements(entry.channel, 4).as_chunks();
-        *elements_allowed = elements_allowed
-            .checked_sub(elements.len())
-            .ok_or(Trap::OutOfMemory)?;
-        for (index, word) in (0..).zip(elements) {
-            let channel = Ptr(u32::from_le_bytes(*word));
-            if !channel.is_nil() {
-                self.check_channel(channel)?;
-                if offers.len() * size_of::<Offer>() > self.heap.limit() {
-                    return Err(Trap::OutOfMemory);
-                }
-                let value = self.place_after_index(entry.value, self.heap.message_type(channel));
-                offers.push(Offer {
-                    channel,
-                    value,
-                    element: Some((entry.value, index)),
-                    ..entry
-                });
-            }
-        }
-        Ok(())
     }
 
     /// Where the second half of an (index, value) tuple is. Dis does not say how a block is aligned,
@@ -157,20 +117,4 @@ impl Vm {
             near
         }
     }
-}
-
-/// Whether one channel is both sent on and received from. The sends come first.
-fn meets_itself(offers: &[Offer], sends: usize) -> bool {
-    let (sends, receives) = offers.split_at(sends);
-    if sends.len() <= 8 {
-        return sends.iter().any(|send| {
-            receives
-                .iter()
-                .any(|receive| receive.channel == send.channel)
-        });
-    }
-    let sent_on: FxHashSet<Ptr> = sends.iter().map(|send| send.channel).collect();
-    receives
-        .iter()
-        .any(|receive| sent_on.contains(&receive.channel))
 }

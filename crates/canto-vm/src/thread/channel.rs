@@ -28,6 +28,36 @@ impl Heap {
     pub(crate) fn message_type(&self, object: Ptr) -> TypeRef {
         TypeRef(self.memory.get(object.field(channel::MESSAGE_TYPE)))
     }
+
+    #[inline(always)]
+    pub(super) fn check_channel(&self, channel: Ptr) -> Result<(), Trap> {
+        match self.type_of(channel) {
+            TypeRef::CHANNEL => Ok(()),
+            _ if channel.is_nil() => Err(Trap::Nil),
+            _ => Err(Trap::Forged),
+        }
+    }
+
+    /// Whether [`Vm::exchange`] would succeed, unless the channel's queue is forged.
+    #[inline(always)]
+    pub(super) fn is_ready(&self, object: Ptr, direction: Direction) -> bool {
+        let first: u32 = self.memory.get(direction.opposite().queue_of(object));
+        (first != 0) | Ring::of(self, object).allows(direction)
+    }
+
+    /// The ring of a buffered channel of words that nobody waits on, if it can take or give one.
+    #[inline(always)]
+    fn quiet_ring(&self, object: Ptr, direction: Direction) -> Option<Ring> {
+        let buffer: Ptr = self.memory.get(object.field(channel::BUFFER));
+        // Both queues are read as one.
+        let is_quiet = !buffer.is_nil()
+            && self.memory.get::<u64>(object.field(channel::SENDERS)) == 0
+            && self.type_of(object) == TypeRef::CHANNEL
+            && matches!(self.message_type(object), TypeRef::WORD | TypeRef::POINTER);
+        is_quiet
+            .then(|| Ring::of(self, object))
+            .filter(|ring| ring.allows(direction))
+    }
 }
 
 /// A channel's ring of buffered messages. An unbuffered channel has one of no capacity.
@@ -65,20 +95,27 @@ impl Ring {
     }
 
     #[inline(always)]
-    fn push(&mut self, heap: &mut Heap, object: Ptr, from: Addr) {
+    fn allows(&self, direction: Direction) -> bool {
+        match direction {
+            Direction::Send => self.len < self.capacity,
+            Direction::Receive => self.len > 0,
+        }
+    }
+
+    /// Adds a slot at the back, and returns it.
+    #[inline(always)]
+    fn grow(&mut self, heap: &mut Heap, object: Ptr) -> Addr {
         let front: u32 = heap.memory.get(object.field(channel::FRONT));
         let back = self.slot(heap, self.wrap(front.wrapping_add(self.len)));
         self.len = self.len.wrapping_add(1);
         heap.memory.set(object.field(channel::BUFFERED), self.len);
-        heap.copy_value(from, back, heap.message_type(object));
+        back
     }
 
+    /// Gives up the slot at the front, and returns it.
     #[inline(always)]
-    fn pop(&mut self, heap: &mut Heap, object: Ptr, to: Addr) {
-        let (front, message): (u32, _) = (
-            heap.memory.get(object.field(channel::FRONT)),
-            heap.message_type(object),
-        );
+    fn shrink(&mut self, heap: &mut Heap, object: Ptr) -> Addr {
+        let front: u32 = heap.memory.get(object.field(channel::FRONT));
         let slot = self.slot(heap, front);
         self.len -= 1;
         heap.memory.set(object.field(channel::BUFFERED), self.len);
@@ -86,6 +123,18 @@ impl Ring {
             object.field(channel::FRONT),
             self.wrap(front.wrapping_add(1)),
         );
+        slot
+    }
+
+    #[inline(always)]
+    fn push(&mut self, heap: &mut Heap, object: Ptr, from: Addr) {
+        let back = self.grow(heap, object);
+        heap.copy_value(from, back, heap.message_type(object));
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, heap: &mut Heap, object: Ptr, to: Addr) {
+        let (message, slot) = (heap.message_type(object), self.shrink(heap, object));
         heap.copy_value(slot, to, message);
         if message != TypeRef::WORD {
             heap.clear_value(slot, message);
@@ -94,13 +143,45 @@ impl Ring {
 }
 
 impl Vm {
+    /// The usual case of a buffered channel comes first and calls nothing, so it saves no registers.
     #[inline(never)]
     pub(crate) fn send(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
-        self.communicate(self.threads.current, channel, Direction::Send, value)
+        let heap = &mut self.heap;
+        let Some(mut ring) = heap.quiet_ring(channel, Direction::Send) else {
+            return self.send_any(channel, value);
+        };
+        let (word, back): (Ptr, _) = (heap.memory.get(value), ring.grow(heap, channel));
+        heap.memory.set(back, word);
+        if heap.message_type(channel) == TypeRef::POINTER {
+            heap.retain(word);
+        }
+        Ok(Progress::Done)
     }
 
     #[inline(never)]
     pub(crate) fn receive(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
+        let heap = &mut self.heap;
+        let Some(mut ring) = heap.quiet_ring(channel, Direction::Receive) else {
+            return self.receive_any(channel, value);
+        };
+        let front = ring.shrink(heap, channel);
+        let word: Ptr = heap.memory.get(front);
+        if heap.message_type(channel) == TypeRef::POINTER {
+            heap.memory.set(front, Ptr::NIL);
+            heap.store(value, word);
+        } else {
+            heap.memory.set(value, word);
+        }
+        Ok(Progress::Done)
+    }
+
+    #[inline(never)]
+    fn send_any(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
+        self.communicate(self.threads.current, channel, Direction::Send, value)
+    }
+
+    #[inline(never)]
+    fn receive_any(&mut self, channel: Ptr, value: Addr) -> Result<Progress, Trap> {
         self.communicate(self.threads.current, channel, Direction::Receive, value)
     }
 
@@ -112,7 +193,7 @@ impl Vm {
         direction: Direction,
         value: Addr,
     ) -> Result<Progress, Trap> {
-        self.check_channel(channel)?;
+        self.heap.check_channel(channel)?;
         let offer = Offer {
             channel,
             direction,
@@ -123,7 +204,7 @@ impl Vm {
         if self.exchange(&offer) {
             return Ok(Progress::Done);
         }
-        self.waiters.reserve(&mut self.heap, 1)?;
+        self.waiters.reserve(&mut self.heap)?;
         let thread = self.threads.get_mut(slot);
         self.waiters
             .add(&mut self.heap, slot, offer, &mut thread.waiters);
@@ -135,31 +216,6 @@ impl Vm {
         Ok(Progress::Blocked)
     }
 
-    #[inline]
-    pub(super) fn check_channel(&self, channel: Ptr) -> Result<(), Trap> {
-        match self.heap.type_of(channel) {
-            TypeRef::CHANNEL => Ok(()),
-            _ if channel.is_nil() => Err(Trap::Nil),
-            _ => Err(Trap::Forged),
-        }
-    }
-
-    /// Whether [`Self::exchange`] would succeed.
-    #[inline]
-    pub(super) fn is_ready(&self, offer: &Offer) -> bool {
-        let ring = Ring::of(&self.heap, offer.channel);
-        let by_buffer = if offer.direction == Direction::Send {
-            ring.len < ring.capacity
-        } else {
-            ring.len > 0
-        };
-        by_buffer
-            || self
-                .waiters
-                .first(&self.heap, offer.channel, offer.direction.opposite())
-                .is_some()
-    }
-
     /// Passes a value, if that can be done without waiting.
     #[inline(always)]
     pub(super) fn exchange(&mut self, offer: &Offer) -> bool {
@@ -169,13 +225,7 @@ impl Vm {
             .first(&self.heap, object, offer.direction.opposite());
         let mut ring = Ring::of(&self.heap, object);
         let sending = offer.direction == Direction::Send;
-        if partner.is_none()
-            && !(if sending {
-                ring.len < ring.capacity
-            } else {
-                ring.len > 0
-            })
-        {
+        if partner.is_none() && !ring.allows(offer.direction) {
             return false;
         }
         // The variable that receives may hold the last reference to the channel itself.

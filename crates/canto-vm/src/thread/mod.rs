@@ -1,6 +1,7 @@
 //! Threads. One runs at a time; the rest are chains of frames and a few words each.
 
 mod alt;
+mod arms;
 mod channel;
 mod exception;
 mod frames;

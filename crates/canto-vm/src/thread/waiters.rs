@@ -25,7 +25,8 @@ impl Direction {
         }
     }
 
-    fn queue_of(self, channel: Ptr) -> Addr {
+    #[inline(always)]
+    pub(super) fn queue_of(self, channel: Ptr) -> Addr {
         channel.field(match self {
             Direction::Send => channel::SENDERS,
             Direction::Receive => channel::RECEIVERS,
@@ -61,9 +62,6 @@ struct Waiter {
 pub(crate) struct Waiters {
     table: Vec<Waiter>,
     free: Option<WaiterId>,
-    in_use: usize,
-    /// How many entries the heap has been charged for.
-    paid: usize,
 }
 
 impl Waiters {
@@ -72,12 +70,11 @@ impl Waiters {
         &mut self.table[id.0.get() as usize - 1]
     }
 
-    /// Makes sure that `count` more waiters are within the heap's limit.
+    /// Makes sure that one more waiter is within the heap's limit.
     #[inline]
-    pub(super) fn reserve(&mut self, heap: &mut Heap, count: usize) -> Result<(), Trap> {
-        if let Some(more @ 1..) = (self.in_use + count).checked_sub(self.paid) {
-            heap.charge(more * size_of::<Waiter>())?;
-            self.paid += more;
+    pub(super) fn reserve(&mut self, heap: &mut Heap) -> Result<(), Trap> {
+        if self.free.is_none() {
+            heap.charge(size_of::<Waiter>())?;
         }
         Ok(())
     }
@@ -131,7 +128,6 @@ impl Waiters {
             Some(_) => self.free = std::mem::replace(self.at(id), waiter).sibling,
             None => self.table.push(waiter),
         }
-        self.in_use += 1;
         if first.is_some() {
             self.at(previous).next = id;
             self.at(next).previous = id;
@@ -163,7 +159,6 @@ impl Waiters {
             }
             self.at(id).offer.channel = Ptr::NIL;
             self.at(id).sibling = self.free.replace(id);
-            self.in_use -= 1;
             chain = sibling;
         }
     }

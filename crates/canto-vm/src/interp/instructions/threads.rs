@@ -29,7 +29,7 @@ instructions! { x;
     Newcm [] => { let message = x.vm.heap.block_type(x.get(SRC)?)?; x.new_channel(message) },
     Newcmp [] => { let message = x.ty(SRC); x.new_channel(message) },
 
-    Send [FxF] => { let progress = x.vm.send(x.get(DST)?, x.addr(SRC)?)?; x.carry_on(progress) },
+    Send [FxF AxF] => { let progress = x.vm.send(x.get(DST)?, x.addr(SRC)?)?; x.carry_on(progress) },
     Recv [FxF] => { let progress = x.vm.receive(x.get(SRC)?, x.addr(DST)?)?; x.carry_on(progress) },
     Alt [] => x.alt(true),
     Nbalt [] => x.alt(false),
