@@ -105,6 +105,7 @@ impl Compiler {
         let function = self.analyses.function(request.function)?;
         let mut plan = Plan::new(
             self.options.eager || request.attempt >= MAX_ATTEMPTS,
+            request.has_lost_bet,
             feedback.clone(),
         );
         let start = function.key.start;

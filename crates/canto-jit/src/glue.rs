@@ -3,15 +3,13 @@
 use crate::analysis::{Convention, Function, FunctionKey};
 use crate::backend::{Backend, Code};
 use crate::emit::holder_for;
-use crate::emit::ir::{Addresses, Area, Ir, Values, signature};
+use crate::emit::ir::{Addresses, Ir, Values, signature};
 use crate::field::Ty;
+use crate::free;
 use crate::request::{CallSlot, CodeAddress};
 use crate::runtime::{leave, objects};
 use crate::site::{Content, Exit, Feedback, FrameImage, Reason, Role, Sites, Slot, Source, Spill};
 use canto_dis::frame;
-use canto_vm::layout::header;
-use canto_vm::{PAGE_SHIFT, TypeRef, map};
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     ExtFuncData, ExternalName, InstBuilder, Signature, UserExternalName, Value, types,
 };
@@ -44,8 +42,8 @@ impl Stubs {
             stub(objects::destroy as _, "destroy")?,
             stub(objects::refill as _, "refill")?,
         );
-        let destroy = backend.add(destroy_stub(addresses, host, destroy_any), || {
-            "stub: free a string".into()
+        let destroy = backend.add(free::stub(addresses, host, destroy_any), || {
+            "stub: free".into()
         })?;
         Some(Self {
             addresses,
@@ -54,45 +52,6 @@ impl Stubs {
             refill,
         })
     }
-}
-
-/// Frees a small string itself, which takes few registers, and passes anything else on.
-fn destroy_stub(
-    addresses: Addresses,
-    host: CallConv,
-    destroy_any: CodeAddress,
-) -> cranelift_codegen::ir::Function {
-    let (mut ir, parameters) = Ir::new(
-        signature(CallConv::PreserveAll, [types::I32], []),
-        addresses,
-        host,
-    );
-    let (object, other) = (parameters[0], ir.block());
-    let ty = ir.load(Ty::Word, Area::Counts, object, header::TYPE);
-    let is_string = ir.compare(IntCC::Equal, ty, TypeRef::STRING.0);
-    ir.require(is_string, other);
-    let (places, four) = (ir.word(PAGE_SHIFT), ir.word(4));
-    let page = ir.at().ins().ushr(object, places);
-    let class = ir.load(Ty::Byte, Area::Counts, page, map::PAGE_CLASSES.0 as i32);
-    ir.require(class, other);
-    let list = ir.at().ins().imul(class, four);
-    let next = ir.load(Ty::Word, Area::Counts, list, map::FREE_LISTS.0 as i32);
-    let free = ir.at().ins().uextend(types::I64, next);
-    ir.store(Ty::Big, Area::Counts, free, object, header::COUNT);
-    ir.store(
-        Ty::Word,
-        Area::Counts,
-        object,
-        list,
-        map::FREE_LISTS.0 as i32,
-    );
-    ir.finish(&[]);
-
-    ir.open(other);
-    let callee = ir.host_word(destroy_any.0);
-    ir.call(CallConv::PreserveAll, callee, &[object], None);
-    ir.finish(&[]);
-    ir.function
 }
 
 /// Module data and the parameters go in. Whether the function returned comes out, then its result.

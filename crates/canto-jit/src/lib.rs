@@ -10,6 +10,7 @@ mod code_memory;
 mod compiler;
 mod emit;
 mod field;
+mod free;
 mod glue;
 mod request;
 mod runtime;

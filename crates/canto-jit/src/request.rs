@@ -28,6 +28,7 @@ pub struct Request {
     pub pointers: Vec<Reference>,
     /// Calls have come that a unit without a frame could not take.
     pub needs_frame: bool,
+    pub has_lost_bet: bool,
     /// How many times this entry has been compiled before.
     pub attempt: u32,
     pub modules: Arc<[Arc<Loaded>]>,

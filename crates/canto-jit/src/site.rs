@@ -118,6 +118,8 @@ pub enum Reason {
     Interpret,
     /// The same, at code that had not run when the unit was compiled.
     Unforeseen,
+    /// An index is negative or a string is wide, which the unit has bet against.
+    LostBet,
     /// The same, at the start of a function that has no native code yet.
     Uncompiled,
     Yield,

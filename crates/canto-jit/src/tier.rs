@@ -37,6 +37,7 @@ struct Entry {
     /// For calls that the function's direct unit cannot take.
     framed: Option<Rc<Installed>>,
     needs_frame: bool,
+    has_lost_bet: bool,
     /// The frame that it was first offered in.
     origin: Option<(FunctionKey, TypeRef)>,
     pointers: Vec<Reference>,
@@ -45,9 +46,14 @@ struct Entry {
 struct Installed {
     unit: Unit,
     frame: TypeRef,
-    /// It is for native callers only: the interpreter would be done sooner than it could hand over.
-    is_trivial: bool,
     refusals: Cell<u32>,
+}
+
+impl Installed {
+    /// It is for native callers only: the interpreter would be done sooner than it could hand over.
+    fn is_trivial(&self) -> bool {
+        matches!(&self.unit, Unit::Direct(direct) if direct.is_trivial)
+    }
 }
 
 /// The native tier of one VM.
@@ -138,6 +144,7 @@ impl Jit {
             function,
             pointers,
             needs_frame: entry.needs_frame,
+            has_lost_bet: entry.has_lost_bet,
             attempt: entry.attempts,
             modules,
         };
@@ -145,6 +152,12 @@ impl Jit {
         self.worker
             .get_or_init(|| Worker::start(self.options, addresses()))
             .submit(request);
+    }
+
+    pub(crate) fn stop_betting(&self, point: EntryPoint) {
+        if let Some(entry) = self.entries.borrow_mut().get_mut(&point) {
+            entry.has_lost_bet = true;
+        }
     }
 
     /// For a unit that keeps running into code which it was compiled without.
@@ -201,7 +214,6 @@ impl Jit {
             } else {
                 &mut entry.unit
             } = Some(Rc::new(Installed {
-                is_trivial: matches!(&unit, Unit::Direct(direct) if direct.is_trivial),
                 unit,
                 frame,
                 refusals: Cell::new(0),
@@ -262,7 +274,7 @@ impl NativeTier for Jit {
         });
         match installed {
             _ if self.runtime.is_overdrawn(vm) => Answer::Declined,
-            Some(installed) if installed.is_trivial && !self.options.eager => Answer::Later,
+            Some(installed) if installed.is_trivial() && !self.options.eager => Answer::Later,
             Some(installed) => match self.run(vm, &installed, arrival) {
                 Some(()) => Answer::Ran(self.runtime.outcome()),
                 None => self.refuse(vm, point, installed),

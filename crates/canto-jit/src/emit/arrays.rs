@@ -1,5 +1,6 @@
 //! Arrays and their slices.
 
+use super::bounds::Measured;
 use super::exits::Leaving;
 use super::ir::Area;
 use super::objects::MAX_INLINE_RECORD;
@@ -56,6 +57,7 @@ impl Emitter<'_> {
         }
         let ty = self.ir.word(ty.0);
         let object = self.made_by(objects::new_array as _, &[ty, len]);
+        self.note_length(len, Measured::Array(object));
         self.put(place, Ty::Pointer, object)
     }
 
@@ -126,6 +128,11 @@ impl Emitter<'_> {
                     .unwrap_or_else(|| self.ir.load(Ty::Word, Area::Data, object, array::LEN))
             }
         };
+        let measured = match instruction.op {
+            Opcode::Lena => Measured::Array(object),
+            _ => Measured::String(object),
+        };
+        self.note_length(len, measured);
         self.put(place, Ty::Word, len)
     }
 

@@ -18,6 +18,7 @@ const MAX_TABLE_BYTES: usize = 8 << 20;
 pub enum Leaving {
     Interpret,
     Unforeseen,
+    LostBet,
     Yield,
     Trap(Trap),
     Raise(Val),
@@ -197,6 +198,7 @@ impl Emitter<'_> {
         let reason = match leaving {
             Leaving::Interpret => Reason::Interpret,
             Leaving::Unforeseen => Reason::Unforeseen,
+            Leaving::LostBet => Reason::LostBet,
             Leaving::Yield => Reason::Yield,
             Leaving::Trap(trap) => Reason::Trap(trap),
             Leaving::Raise(exception) => Reason::Raise(spills.source(exception)),

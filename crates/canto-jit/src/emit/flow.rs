@@ -256,6 +256,11 @@ impl Emitter<'_> {
             }
             _ => {}
         }
+        if ty == Ty::Word
+            && let Some(next) = self.branch_on_length(instruction, test, [left, right])
+        {
+            return next;
+        }
         let tests_zero = is_equality && [left, right].contains(&Val::Const(0));
         let (left, right) = (self.value(left, ty)?, self.value(right, ty)?);
         let [left, right] = [left, right].map(|value| {

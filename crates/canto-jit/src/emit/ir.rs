@@ -10,6 +10,7 @@ use cranelift_codegen::ir::{
     Signature, Type, Value, types,
 };
 use cranelift_codegen::isa::CallConv;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::mem::offset_of;
 
@@ -40,6 +41,8 @@ pub struct Ir {
     pub host: CallConv,
     current: Option<Block>,
     regions: [AliasRegion; 2],
+    /// The whole register that each pointer was loaded into.
+    loaded_wide: FxHashMap<Value, Value>,
 }
 
 pub fn signature(
@@ -73,6 +76,7 @@ impl Ir {
             host,
             current: None,
             regions,
+            loaded_wide: FxHashMap::default(),
         };
         let entry = ir.block();
         let parameters = signature
@@ -220,9 +224,15 @@ impl Ir {
         }
     }
 
+    /// Cranelift would clear the upper half again, which adds a cycle to each step along a chain.
+    fn widened(&mut self, word: Value) -> Value {
+        let known = self.loaded_wide.get(&word).copied();
+        known.unwrap_or_else(|| self.at().ins().uextend(types::I64, word))
+    }
+
     /// Every word plus any offset that the verifier allows is inside the VM's mapping.
     fn address(&mut self, base: Value, offset: i32) -> (Value, i32) {
-        let wide = self.at().ins().uextend(types::I64, base);
+        let wide = self.widened(base);
         match i32::try_from(self.addresses.memory as i64 + i64::from(offset)) {
             Ok(displacement) => (wide, displacement),
             Err(_) => {
@@ -236,6 +246,12 @@ impl Ir {
         let (flags, (address, offset)) = (self.flags(area), self.address(base, offset));
         match ty {
             Ty::Byte => self.at().ins().uload8(types::I32, flags, address, offset),
+            Ty::Pointer => {
+                let wide = self.at().ins().uload32(flags, address, offset);
+                let pointer = self.at().ins().ireduce(types::I32, wide);
+                self.loaded_wide.insert(pointer, wide);
+                pointer
+            }
             _ => self.at().ins().load(ty.register(), flags, address, offset),
         }
     }

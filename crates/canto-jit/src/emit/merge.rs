@@ -11,8 +11,8 @@ use super::{Emitted, Emitter};
 use crate::field::{ByteSet, Field, Ty};
 use crate::site::Slot;
 use canto_dis::Pc;
-use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, Value};
 use std::mem::{Discriminant, discriminant};
 
 /// An unfinished block, and what is known at its end.
@@ -28,18 +28,41 @@ pub struct Junction {
     parameters: Vec<(usize, Field)>,
 }
 
+impl Junction {
+    /// Learns that a parameter is in bounds, where it is on one way in and `holds` for the rest.
+    fn carry_bounds(&mut self, way_in: &State, holds: impl Fn(Slot, Value) -> bool) {
+        for slot in self.parameters.iter().map(|&place| slot_of(place)) {
+            let word = self.state.piece(slot);
+            let Some(word) = word.filter(|piece| piece.field.ty == Ty::Word) else {
+                continue;
+            };
+            for array in way_in.indexed_by(slot).filter(|&array| holds(slot, array)) {
+                self.state.learn(Fact::InBounds {
+                    array,
+                    index: word.val,
+                });
+            }
+        }
+    }
+}
+
 /// What the ways back to the head of a loop have been found to change.
 #[derive(Clone, Default)]
 pub struct Guess {
     varying: Vec<(usize, Field)>,
     holds: Vec<(Slot, Hold)>,
     maybe_nil: Vec<Slot>,
+    maybe_outside: Vec<Slot>,
     forgotten: Vec<Discriminant<Fact>>,
 }
 
 impl Guess {
     fn size(&self) -> usize {
-        self.varying.len() + self.holds.len() + self.maybe_nil.len() + self.forgotten.len()
+        self.varying.len()
+            + self.holds.len()
+            + self.maybe_nil.len()
+            + self.maybe_outside.len()
+            + self.forgotten.len()
     }
 
     pub fn keeps(&self, fact: &Fact) -> bool {
@@ -138,7 +161,11 @@ impl Emitter<'_> {
         let is_not_nil = |slot| {
             edges.iter().all(|edge| matches!(edge.state.piece(slot), Some(Piece { val: Val::Ssa(value), .. }) if edge.state.knows(Fact::NotNil(value))))
         };
-        let junction = self.junction(state, varying, hold_at, is_not_nil);
+        let mut junction = self.junction(state, varying, hold_at, is_not_nil);
+        junction.carry_bounds(&edges[0].state, |slot, array| {
+            let mut others = edges[1..].iter();
+            others.all(|edge| edge.state.has_index_of(slot, array))
+        });
         for edge in edges {
             self.attach(edge);
             let arguments = self.conform(&junction)?;
@@ -267,6 +294,7 @@ impl Emitter<'_> {
                 && matches!(entering.piece(slot), Some(Piece { val: Val::Ssa(value), .. }) if entering.knows(Fact::NotNil(value)))
         };
         let mut junction = self.junction(state, varying, hold_at, is_not_nil);
+        junction.carry_bounds(&entering, |slot, _| !guess.maybe_outside.contains(&slot));
         // Like any other fact, this one is dropped if a way back has come into the loop from the side.
         let passed = Fact::Passed(junction.block);
         if end.0.wrapping_sub(self.body().pc.0) <= MAX_TIGHT_LOOP && guess.keeps(&passed) {
@@ -327,6 +355,12 @@ impl Emitter<'_> {
             let expected = hold_in(&head.state, slot);
             if expected.join(piece.hold) != expected {
                 include(&mut guess.holds, (slot, piece.hold));
+            }
+        }
+        for slot in head.parameters.iter().map(|&place| slot_of(place)) {
+            let mut arrays = head.state.indexed_by(slot);
+            if !arrays.all(|array| state.has_index_of(slot, array)) {
+                include(&mut guess.maybe_outside, slot);
             }
         }
         for &fact in &head.state.facts {

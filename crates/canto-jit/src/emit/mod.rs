@@ -6,9 +6,11 @@
 
 mod arrays;
 mod blocks;
+mod bounds;
 mod calls;
 mod counts;
 mod exits;
+mod fixed;
 mod flow;
 mod framed_calls;
 mod imports;
@@ -115,6 +117,7 @@ struct Emitter<'a> {
     fields_at: FxHashMap<Value, (Value, u32)>,
     arrays: FxHashMap<Value, arrays::ArrayFields>,
     slices: FxHashSet<Value>,
+    lengths: FxHashMap<Value, Vec<bounds::Measured>>,
     preheaders: Vec<invariants::Preheader>,
     /// For a remainder, something cheaper that is zero just when it is.
     zero_tests: FxHashMap<Value, Value>,
@@ -144,6 +147,7 @@ pub fn emit(
         let is_whole = emitter.emit_unit(subject, &parameters).is_ok() && !emitter.has_failed;
         if !emitter.plan.is_stale {
             is_whole.then(|| selects::convert_branches(&mut emitter.ir.function))?;
+            tidy::shorten_ways_back(&mut emitter.ir.function);
             tidy::remove_unused_loads(&mut emitter.ir.function);
             return Some((emitter.ir.function, emitter.sites));
         }
@@ -200,6 +204,7 @@ impl<'a> Emitter<'a> {
             fields_at: FxHashMap::default(),
             arrays: FxHashMap::default(),
             slices: FxHashSet::default(),
+            lengths: FxHashMap::default(),
             preheaders: Vec::new(),
             zero_tests: FxHashMap::default(),
             frame_bytes: 0,

@@ -7,14 +7,14 @@ use super::state::Val;
 use super::{Emitted, Emitter};
 use crate::field::Ty;
 use crate::runtime::numbers;
-use canto_dis::{Instruction, Opcode, Operand, frame};
+use canto_dis::{Instruction, Opcode};
 use canto_vm::Trap;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
 impl Emitter<'_> {
     /// The middle operand, the source, and the destination with its type.
-    fn binary(&mut self, instruction: &Instruction) -> Emitted<(Value, Val, Place, Ty)> {
+    pub(super) fn binary(&mut self, instruction: &Instruction) -> Emitted<(Value, Val, Place, Ty)> {
         let [right, left, ty] = types_of(instruction);
         let right = self.operand(instruction.src, right?)?;
         let left = self.input(instruction.effective_mid(), left?)?;
@@ -171,21 +171,15 @@ impl Emitter<'_> {
     }
 
     /// Calls a function that tells whether it could divide, and leaves its result in the spill area.
-    fn quotient_from(&mut self, function: *const (), arguments: &[Value], ty: Ty) -> Value {
+    pub(super) fn quotient_from(
+        &mut self,
+        function: *const (),
+        arguments: &[Value],
+        ty: Ty,
+    ) -> Value {
         let has_result = self.ir.ask_runtime(function, arguments);
         self.require(has_result, Leaving::Trap(Trap::ZeroDivide));
         self.ir.unspill([ty.register()])[0]
-    }
-
-    pub(super) fn fixed_point(&mut self, instruction: &Instruction) -> Emitted {
-        let (mid, source, place, ty) = self.binary(instruction)?;
-        let (op, source) = (self.ir.word(instruction.op as u8), self.value(source, ty)?);
-        let (factor, shift) = (
-            self.input(Operand::Fp(frame::FIXED_FACTOR), ty)?,
-            self.input(Operand::Fp(frame::FIXED_SHIFT), ty)?,
-        );
-        let result = self.quotient_from(numbers::fixed as _, &[op, source, mid, factor, shift], ty);
-        self.put(place, ty, result)
     }
 
     pub(super) fn convert(&mut self, instruction: &Instruction) -> Emitted {

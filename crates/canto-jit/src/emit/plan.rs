@@ -20,6 +20,8 @@ pub struct LoopId {
 pub struct Plan {
     /// Whether code that has never run is compiled too.
     pub is_eager: bool,
+    /// Whether indices are taken not to be negative, and strings to be narrow.
+    pub takes_bets: bool,
     pub feedback: Arc<Feedback>,
     /// The last attempt rested on something that has turned out false.
     pub is_stale: bool,
@@ -31,9 +33,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(is_eager: bool, feedback: Arc<Feedback>) -> Self {
+    pub fn new(is_eager: bool, has_lost_bet: bool, feedback: Arc<Feedback>) -> Self {
         Self {
             is_eager,
+            takes_bets: !is_eager && !has_lost_bet,
             feedback,
             is_stale: false,
             changed_pointers: BTreeSet::new(),

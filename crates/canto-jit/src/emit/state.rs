@@ -145,6 +145,9 @@ pub enum Fact {
     /// Every way here has entered the loop that starts at this block, from the block ahead of it.
     Passed(Block),
     NotNil(Value),
+    /// The string has a byte for each character.
+    Narrow(Value),
+    /// Of an array or a string.
     InBounds {
         array: Value,
         index: Val,
@@ -274,7 +277,7 @@ impl State {
                 remembered.contains(&val) || self.find(|piece| piece.val == val).is_some()
             };
             facts.retain(|fact| match *fact {
-                Fact::NotNil(value) => is_held(Val::Ssa(value)),
+                Fact::NotNil(value) | Fact::Narrow(value) => is_held(Val::Ssa(value)),
                 Fact::InBounds { array, index } => is_held(Val::Ssa(array)) && is_held(index),
                 Fact::Holds { .. } | Fact::Passed(_) => true,
             });

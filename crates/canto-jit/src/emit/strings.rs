@@ -19,7 +19,7 @@ const SHORT: u32 = 16;
 
 impl Emitter<'_> {
     /// Nothing changes a string in place while it has a stable reference, for that makes two.
-    fn string_field(&mut self, string: Value, hold: Hold, field: i32) -> Value {
+    pub(super) fn string_field(&mut self, string: Value, hold: Hold, field: i32) -> Value {
         match hold {
             Hold::Stable => self.fixed_word(string, field),
             _ => self.ir.load(Ty::Word, Area::Data, string, field),
@@ -27,35 +27,46 @@ impl Emitter<'_> {
     }
 
     pub(super) fn character(&mut self, instruction: &Instruction) -> Emitted {
-        let (held, index) = (
+        let (held, position) = (
             self.held(instruction.src, Ty::Pointer)?,
-            self.input(instruction.effective_mid(), Ty::Word)?,
+            self.operand(instruction.effective_mid(), Ty::Word)?,
         );
-        let (object, place) = (
+        let (object, index, place) = (
             self.value(held.val, Ty::Pointer)?,
+            self.value(position, Ty::Word)?,
             self.output(instruction.dst, Ty::Word)?,
         );
-        let len = self.string_field(object, held.hold, string::LEN);
-        let is_inside = self.ir.at().ins().icmp(IntCC::UnsignedLessThan, index, len);
-        let (outside, narrow, wide, done) = (
-            self.ir.cold_block(),
-            self.ir.block(),
-            self.ir.cold_block(),
-            self.ir.block(),
-        );
+        let checked = Fact::InBounds {
+            array: object,
+            index: position,
+        };
+        if !self.state.knows(checked) {
+            self.require_character(object, held.hold, index);
+            self.state.learn(checked);
+        }
+        if self.plan.takes_bets {
+            self.bet_on_narrow(object, held.hold);
+            let character = self.load_character(object, index, Ty::Byte);
+            return self.put(place, Ty::Word, character);
+        }
+        let (narrow, wide, done) = (self.ir.block(), self.ir.cold_block(), self.ir.block());
         let character = self.ir.parameter(done, types::I32);
-        self.ir.require(is_inside, outside);
         let capacity = self.string_field(object, held.hold, string::NARROW_CAPACITY);
         self.ir.branch(capacity, (narrow, &[]), (wide, &[]));
         for (block, ty) in [(narrow, Ty::Byte), (wide, Ty::Word)] {
             self.ir.open(block);
-            let width = self.ir.word(ty.size());
-            let distance = self.ir.at().ins().imul(index, width);
-            let at = self.ir.at().ins().iadd(object, distance);
-            let loaded = self.ir.load(ty, Area::Data, at, string::CHARS);
+            let loaded = self.load_character(object, index, ty);
             self.ir.jump(done, &[loaded]);
         }
+        self.ir.open(done);
+        self.put(place, Ty::Word, character)
+    }
 
+    fn require_character(&mut self, object: Value, hold: Hold, index: Value) {
+        let len = self.string_field(object, hold, string::LEN);
+        let is_inside = self.ir.at().ins().icmp(IntCC::UnsignedLessThan, index, len);
+        let (outside, inside) = (self.ir.cold_block(), self.ir.block());
+        self.ir.branch(is_inside, (inside, &[]), (outside, &[]));
         self.ir.open(outside);
         let (bounds, nil) = (
             self.exit_block(Leaving::Trap(Trap::Bounds)),
@@ -63,8 +74,14 @@ impl Emitter<'_> {
         );
         let is_nil = self.ir.compare(IntCC::Equal, object, canto_dis::NIL);
         self.ir.branch(is_nil, (nil, &[]), (bounds, &[]));
-        self.ir.open(done);
-        self.put(place, Ty::Word, character)
+        self.ir.open(inside);
+    }
+
+    fn load_character(&mut self, object: Value, index: Value, ty: Ty) -> Value {
+        let width = self.ir.word(ty.size());
+        let distance = self.ir.at().ins().imul(index, width);
+        let at = self.ir.at().ins().iadd(object, distance);
+        self.ir.load(ty, Area::Data, at, string::CHARS)
     }
 
     /// Counts every reference that there is to a variable's string, so that a count of 1 means it.

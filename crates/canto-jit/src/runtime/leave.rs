@@ -25,6 +25,10 @@ pub extern "C" fn leave(context: &mut Context, exit: &Exit) -> u32 {
     match exit.reason {
         Reason::Interpret | Reason::Uncompiled => {}
         Reason::Unforeseen => context.note_unforeseen(&exit.feedback),
+        Reason::LostBet => {
+            context.jit.stop_betting(exit.feedback.entry);
+            context.note_unforeseen(&exit.feedback);
+        }
         Reason::Yield => runtime.stop(Stop::Yield),
         Reason::Trap(trap) => runtime.stop(trap.into()),
         Reason::Raise(exception) => {

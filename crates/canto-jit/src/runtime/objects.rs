@@ -4,7 +4,7 @@ use super::{Context, made};
 use canto_vm::{Addr, Ptr, SizeClass, TypeRef};
 
 pub extern "C" fn destroy(context: &mut Context, object: Ptr) {
-    context.vm.heap.destroy(object);
+    context.vm.heap.destroy_for_native(object);
 }
 
 /// Leaves the free list empty if the heap is full.

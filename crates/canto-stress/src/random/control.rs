@@ -112,6 +112,11 @@ impl Generator<'_> {
         );
         let walked = self.place(ty);
         let mut variables = vec![(i.clone(), Type::INT, false)];
+        // A test against the length says nothing of an index that starts below zero.
+        let first = match self.one_in(6) {
+            true => format!("({} & 3) - 1", self.int_variable()),
+            false => "0".into(),
+        };
         let (start, heading, closing) = match *self.types.kind(ty) {
             Kind::Array(element) => {
                 // Changing the array under the loop tempts a compiler that has dropped a bounds check.
@@ -121,7 +126,7 @@ impl Generator<'_> {
                 ]);
                 (
                     format!("{each} := {walked};"),
-                    format!("for({i} := 0; {i} < len {each} && {i} < 8; {i}++)"),
+                    format!("for({i} := {first}; {i} < len {each} && {i} < 8; {i}++)"),
                     String::new(),
                 )
             }
@@ -134,7 +139,10 @@ impl Generator<'_> {
             }
             Kind::String => {
                 variables.push((format!("{each}[{i}]"), Type::INT, false));
-                let heading = format!("for({i} := len {each} - 1; {i} >= 0; {i} -= 4)");
+                let heading = match self.rng.bool() {
+                    true => format!("for({i} := len {each} - 1; {i} >= 0; {i} -= 4)"),
+                    false => format!("for({i} := {first}; {i} < len {each}; {i} += 3)"),
+                };
                 (format!("{each} := cut({walked});"), heading, String::new())
             }
             Kind::Adt(_) | Kind::Big => (

@@ -4,7 +4,7 @@ use super::allocate::END;
 use super::layout::{array, channel, header};
 use super::types::{Kind, Types};
 use super::{Heap, SizeClass};
-use crate::memory::{Addr, Memory, Ptr};
+use crate::memory::{Addr, Memory, Ptr, map};
 
 /// As many of the smallest blocks as guest memory could hold.
 const MOST_OBJECTS: u32 = u32::MAX / 16;
@@ -120,6 +120,17 @@ impl Heap {
     #[inline(never)]
     pub fn destroy(&mut self, object: Ptr) {
         self.destroy_from(object, Dead::default());
+    }
+
+    /// As [`Self::destroy`], and tells native code how to free the next of its type without help.
+    #[inline]
+    pub fn destroy_for_native(&mut self, object: Ptr) {
+        let ty = self.type_of(object);
+        if ty.0 < map::PLAIN_TYPE_COUNT {
+            let word = self.types.get(ty).plain_word;
+            self.memory.set(map::PLAIN_TYPES.plus(ty.0 * 4), word);
+        }
+        self.destroy(object);
     }
 
     #[inline(always)]

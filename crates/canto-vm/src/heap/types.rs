@@ -3,6 +3,7 @@
 use super::allocate::fresh_header;
 use super::layout::{array, channel, header, list};
 use super::size_class::SizeClass;
+use crate::memory::map;
 use rustc_hash::FxHashMap;
 
 /// A type's place in the table.
@@ -46,6 +47,8 @@ pub(crate) struct Type {
     pub image: Box<[u8]>,
     /// Whether an object is no more than its listed pointers, when it comes to freeing it.
     pub is_plain: bool,
+    /// Its word for [`map::PLAIN_TYPES`].
+    pub plain_word: u32,
     /// Whether an object can point to others.
     pub has_children: bool,
     array: Option<TypeRef>,
@@ -112,6 +115,7 @@ impl Types {
             kind,
             size,
             class,
+            plain_word: plain_word(&pointers).filter(|_| is_plain).unwrap_or(0),
             pointers,
             image,
             is_plain,
@@ -165,6 +169,13 @@ impl Types {
         }
         ty
     }
+}
+
+fn plain_word(pointers: &[u32]) -> Option<u32> {
+    pointers.iter().try_fold(map::IS_PLAIN, |word, offset| {
+        let fits = offset % 4 == 0 && offset / 4 < map::IS_PLAIN.ilog2();
+        fits.then(|| word | 1 << (offset / 4))
+    })
 }
 
 fn image_of(ty: TypeRef, size: u32, pointers: &[u32]) -> Box<[u8]> {

@@ -4,7 +4,7 @@
 //! nothing that is read here may be trusted by the host.
 //!
 //! ```text
-//! control words | 0: zeros, free lists, spill area, page classes | heap pages ... | nil | slack
+//! control words | 0: zeros, free lists, spill area, other tables | heap pages ... | nil | slack
 //! (host only)     (the guest's 4 GiB)                                                     (zeros)
 //! ```
 //!
@@ -29,6 +29,11 @@ pub mod map {
     pub const SPILL_SLOTS: u32 = 0x1e00;
     /// The size class of each heap page, one byte a page.
     pub const PAGE_CLASSES: Addr = Addr(0x1_0000);
+    /// What native code needs to free an object by itself, one word for each of the first types:
+    /// [`IS_PLAIN`], and below it a bit for each word of the object that is a pointer. Or else 0.
+    pub const PLAIN_TYPES: Addr = Addr(0x3_0000);
+    pub const PLAIN_TYPE_COUNT: u32 = (HEAP.0 - PLAIN_TYPES.0) / 4;
+    pub const IS_PLAIN: u32 = 1 << 31;
     pub const HEAP: Addr = Addr(0x4_0000);
 }
 
