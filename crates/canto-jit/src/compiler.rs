@@ -12,7 +12,6 @@ use canto_dis::{Opcode, Pc};
 use canto_vm::Loaded;
 use canto_vm::native::Arrival;
 use std::ops::RangeInclusive;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -78,6 +77,7 @@ impl Compiler {
         let feedback = Arc::new(Feedback {
             entry: request.entry,
             patience: AtomicU32::new(0),
+            surprises: AtomicU32::new(0),
         });
         let first_new = self.sites.len();
         let unit = self.compile_unit(request, &feedback);
@@ -114,11 +114,7 @@ impl Compiler {
             Arrival::Loop => function.loop_at_start(),
             Arrival::Resume => start..=Pc(start.0 + MAX_RESUMED),
         };
-        let profile = Rc::new(Profile::of(
-            &function,
-            &range,
-            plan.has_run(&function.module),
-        ));
+        let profile = plan.profile_of_part(&function, &range);
         (profile.order.len() <= MAX_UNIT_INSTRUCTIONS
             && (self.options.eager
                 || profile.order.len() >= MIN_STRETCH
@@ -205,7 +201,7 @@ impl Compiler {
             });
             callee.is_some_and(|callee| plan.profile(&callee).always_communicates())
         };
-        Profile::stopping_at(function, range, |pc| module.has_executed(pc), stops)
+        Profile::stopping_at(function, range, |_, to| module.has_executed(to), stops)
             .always_communicates()
     }
 }

@@ -145,8 +145,10 @@ pub struct Exit {
 #[derive(Debug)]
 pub struct Feedback {
     pub entry: crate::request::EntryPoint,
-    /// How many more unforeseen exits it takes to have the unit compiled again.
+    /// How many unforeseen exits in quick succession have the unit compiled again.
     pub patience: AtomicU32,
+    /// How many there have been of late.
+    pub surprises: AtomicU32,
 }
 
 #[derive(Clone, Copy, Debug)]

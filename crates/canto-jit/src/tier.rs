@@ -15,6 +15,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 /// How many offers, each after [`canto_vm::native::HEAT`] arrivals, make an entry worth compiling.
 /// A loop waits longer, since its function may be about to be compiled with it.
@@ -24,6 +25,9 @@ const LOOP_OFFERS: u32 = 24;
 const ONE_PROCESSOR_FACTOR: u32 = 10;
 /// A unit that turns this many more offers down than it takes is compiled for what it is offered.
 const MAX_REFUSALS: u32 = 64;
+
+/// Exits that are this far apart cost a few hundredths of the time, and less than more code would.
+const CHEAP_INTERVAL: Duration = Duration::from_micros(8);
 
 const MIN_ALLOWANCE: usize = 16 << 20;
 
@@ -38,6 +42,8 @@ struct Entry {
     framed: Option<Rc<Installed>>,
     needs_frame: bool,
     has_lost_bet: bool,
+    /// When its unit's unforeseen exits were last counted from.
+    counting_since: Option<Instant>,
     /// The frame that it was first offered in.
     origin: Option<(FunctionKey, TypeRef)>,
     pointers: Vec<Reference>,
@@ -134,6 +140,9 @@ impl Jit {
         if self.modules.borrow().len() != vm.modules().len() {
             self.modules.replace(vm.modules().into());
         }
+        if !self.options.eager {
+            vm.publish_ways();
+        }
         let addresses = || Addresses {
             memory: vm.heap.memory.base(),
             control: std::ptr::from_ref(vm.control()).expose_provenance(),
@@ -160,10 +169,15 @@ impl Jit {
         }
     }
 
-    /// For a unit that keeps running into code which it was compiled without.
-    pub(crate) fn compile_again(&self, vm: &Vm, point: EntryPoint) {
+    /// For a unit that has run into code which it was compiled without, so many more times.
+    pub(crate) fn reconsider(&self, vm: &Vm, point: EntryPoint, surprises: u32) {
         if let Some(entry) = self.entries.borrow_mut().get_mut(&point) {
-            self.request(vm, point, entry);
+            let since = entry.counting_since.replace(Instant::now());
+            let is_frequent =
+                since.is_some_and(|since| since.elapsed() < CHEAP_INTERVAL * surprises);
+            if is_frequent || self.options.synchronous {
+                self.request(vm, point, entry);
+            }
         }
     }
 
@@ -208,7 +222,7 @@ impl Jit {
                 (&unit, entry.unit.as_ref().map(|first| &first.unit)),
                 (Unit::Framed(_), Some(Unit::Direct(_)))
             );
-            entry.needs_frame = false;
+            (entry.needs_frame, entry.counting_since) = (false, Some(Instant::now()));
             *if is_second {
                 &mut entry.framed
             } else {

@@ -21,6 +21,6 @@ pub use host::{Cause, Context, Ending, Host, LocalFuture};
 pub use interp::{CodeIndex, FpState, fp};
 pub use interrupt::Stopper;
 pub use memory::{Addr, CALL_SLOTS, Control, Memory, Plain, Ptr, ReserveError, map};
-pub use program::{Body, FunctionId, Loaded, MAX_CALL_TARGETS, ModuleId, Program, Target};
+pub use program::{Body, FunctionId, Loaded, MAX_CALL_TARGETS, ModuleId, Program, Target, Ways};
 pub use thread::{Outcome, Pid, Place, Stack, Stop, ThreadReport, ThreadState};
 pub use vm::{Config, Vm};

@@ -4,6 +4,7 @@ mod constants;
 mod convention;
 mod image;
 mod liveness;
+mod odds;
 mod outline;
 mod profile;
 mod results;

@@ -1,6 +1,7 @@
 //! The part of a function that is worth compiling now, in an order to compile it in.
 
 use super::Function;
+use super::odds::{Chance, Odds};
 use canto_dis::{Opcode, Pc};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::RangeInclusive;
@@ -19,6 +20,8 @@ pub struct Profile {
     /// An instruction comes after all that lead to it, but for the jumps that close loops.
     pub order: Vec<Pc>,
     pub members: FxHashSet<Pc>,
+    /// The members that can be reached without taking an unlikely way.
+    pub usual: FxHashSet<Pc>,
     /// For the head of each loop, the last instruction that jumps back to it.
     pub loops: FxHashMap<Pc, Pc>,
     /// Whether it has an instruction that may block or start a thread.
@@ -28,26 +31,44 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// The instructions in `range` that can be reached through ones that have run.
-    pub fn of(
-        function: &Function,
-        range: &RangeInclusive<Pc>,
-        has_run: impl Fn(Pc) -> bool,
-    ) -> Self {
-        Self::stopping_at(function, range, has_run, |_| false)
+    /// The instructions in `range` that can be reached.
+    pub fn whole(function: &Function, range: &RangeInclusive<Pc>) -> Self {
+        let mut profile = Self::stopping_at(function, range, |_, _| true, |_| false);
+        profile.usual = profile.members.clone();
+        profile
     }
 
-    /// The same, taking some more instructions to communicate.
+    /// Those that can be reached through ones that have run, and by no rare way.
+    pub fn as_run(function: &Function, range: &RangeInclusive<Pc>) -> Self {
+        let odds = Odds::of(function);
+        let is_wanted =
+            |from, to| function.module.has_executed(to) && odds.chance(from, to) > Chance::Rare;
+        let members = Self::stopping_at(function, range, is_wanted, |_| false).members;
+        // A rare way between two members is compiled all the same, so the order must allow for it.
+        let mut profile =
+            Self::stopping_at(function, range, |_, to| members.contains(&to), |_| false);
+        let mut waiting = vec![function.outline.start];
+        while let Some(pc) = waiting.pop() {
+            if profile.members.contains(&pc) && profile.usual.insert(pc) {
+                let successors = function.outline.node(pc).successors.iter();
+                waiting.extend(successors.filter(|&&next| odds.chance(pc, next) == Chance::Usual));
+            }
+        }
+        profile
+    }
+
+    /// Those that can be reached by the steps that are wanted, taking some more to communicate.
     pub fn stopping_at(
         function: &Function,
         range: &RangeInclusive<Pc>,
-        has_run: impl Fn(Pc) -> bool,
+        is_wanted: impl Fn(Pc, Pc) -> bool,
         mut communicates: impl FnMut(Pc) -> bool,
     ) -> Self {
         let (outline, code) = (&function.outline, function.module.code());
         let mut profile = Self {
             order: Vec::new(),
             members: FxHashSet::from_iter([outline.start]),
+            usual: FxHashSet::default(),
             loops: FxHashMap::default(),
             communicates: false,
             finishes: false,
@@ -74,7 +95,9 @@ impl Profile {
                     *end = pc.max(*end);
                 }
                 Some(&next)
-                    if range.contains(&next) && has_run(next) && profile.members.insert(next) =>
+                    if range.contains(&next)
+                        && is_wanted(pc, next)
+                        && profile.members.insert(next) =>
                 {
                     open.insert(next);
                     path.push((next, ways_on(next)));

@@ -70,11 +70,13 @@ impl Emitter<'_> {
                 .sum(),
         );
         self.follow(function.key.start)?;
+        let is_call_cold = self.ir.is_cold;
         for &pc in &profile.order {
             let Some(edges) = self.body_mut().waiting.remove(&pc) else {
                 continue;
             };
             self.body_mut().pc = pc;
+            self.ir.is_cold = is_call_cold || !profile.usual.contains(&pc);
             self.merge(edges)?;
             if let Some(&end) = profile.loops.get(&pc) {
                 self.load_globals(end)?;
@@ -90,6 +92,7 @@ impl Emitter<'_> {
                 Err(Unsupported) => self.leave(Leaving::Interpret),
             }
         }
+        self.ir.is_cold = is_call_cold;
         // These jump back into a loop whose head turned out never to be reached.
         for (pc, edges) in std::mem::take(&mut self.body_mut().waiting) {
             self.body_mut().pc = pc;
@@ -173,7 +176,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn block_for(&mut self, target: Pc) -> Block {
-        if self.body().profile.members.contains(&target) {
+        if self.body().profile.usual.contains(&target) {
             self.ir.block()
         } else {
             self.ir.cold_block()

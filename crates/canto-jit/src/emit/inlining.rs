@@ -26,6 +26,7 @@ impl Emitter<'_> {
             .filter(|body| body.function.key == function.key)
             .count();
         let limit = match copies {
+            0 if self.ir.is_cold => ALWAYS_INLINED,
             0 if self.bodies.iter().any(|body| body.is_in_small_loop()) => INLINED_IN_LOOPS,
             0 => ALWAYS_INLINED,
             1..MAX_COPIES_IN_RECURSION => INLINED_IN_RECURSION,

@@ -39,6 +39,8 @@ pub struct Ir {
     pub addresses: Addresses,
     /// The convention of the runtime's functions.
     pub host: CallConv,
+    /// Whether every new block is cold.
+    pub is_cold: bool,
     current: Option<Block>,
     regions: [AliasRegion; 2],
     /// The whole register that each pointer was loaded into.
@@ -74,6 +76,7 @@ impl Ir {
             function,
             addresses,
             host,
+            is_cold: false,
             current: None,
             regions,
             loaded_wide: FxHashMap::default(),
@@ -91,6 +94,9 @@ impl Ir {
     pub fn block(&mut self) -> Block {
         let block = self.function.dfg.make_block();
         self.function.layout.append_block(block);
+        if self.is_cold {
+            self.function.layout.set_cold(block);
+        }
         block
     }
 

@@ -7,6 +7,7 @@ use canto_dis::Pc;
 use canto_vm::{Loaded, ModuleId, Target};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -54,18 +55,26 @@ impl Plan {
         self.is_stale |= self.changed_pointers.insert(offset);
     }
 
-    pub fn has_run<'m>(&self, module: &'m Loaded) -> impl Fn(Pc) -> bool + use<'m> {
+    fn has_run<'m>(&self, module: &'m Loaded) -> impl Fn(Pc) -> bool + use<'m> {
         let is_eager = self.is_eager;
         move |pc| is_eager || module.has_executed(pc)
     }
 
+    pub fn profile_of_part(&self, function: &Function, range: &RangeInclusive<Pc>) -> Rc<Profile> {
+        Rc::new(match self.is_eager {
+            true => Profile::whole(function, range),
+            false => Profile::as_run(function, range),
+        })
+    }
+
     /// Of a whole function.
     pub fn profile(&mut self, function: &Function) -> Rc<Profile> {
-        let has_run = self.has_run(&function.module);
-        let profile = self.profiles.entry(function.key);
+        if let Some(known) = self.profiles.get(&function.key) {
+            return known.clone();
+        }
+        let profile = self.profile_of_part(function, &super::ANYWHERE);
+        self.profiles.insert(function.key, profile.clone());
         profile
-            .or_insert_with(|| Rc::new(Profile::of(function, &super::ANYWHERE, has_run)))
-            .clone()
     }
 
     pub fn convention(

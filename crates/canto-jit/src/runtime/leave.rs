@@ -24,7 +24,12 @@ pub extern "C" fn leave(context: &mut Context, exit: &Exit) -> u32 {
     };
     match exit.reason {
         Reason::Interpret | Reason::Uncompiled => {}
-        Reason::Unforeseen => context.note_unforeseen(&exit.feedback),
+        Reason::Unforeseen => {
+            if let Some((module, pc)) = context.vm.locate(context.vm.resume_index(newest)) {
+                module.note_handover(pc);
+            }
+            context.note_unforeseen(&exit.feedback);
+        }
         Reason::LostBet => {
             context.jit.stop_betting(exit.feedback.entry);
             context.note_unforeseen(&exit.feedback);
@@ -77,12 +82,13 @@ pub extern "C" fn leave(context: &mut Context, exit: &Exit) -> u32 {
 
 impl Context<'_> {
     pub(super) fn note_unforeseen(&mut self, feedback: &Feedback) {
-        if feedback
-            .patience
-            .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1))
-            == Ok(1)
-        {
-            self.jit.compile_again(self.vm, feedback.entry);
+        let surprises = feedback.surprises.load(Relaxed) + 1;
+        let is_enough = surprises >= feedback.patience.load(Relaxed);
+        feedback
+            .surprises
+            .store(if is_enough { 0 } else { surprises }, Relaxed);
+        if is_enough {
+            self.jit.reconsider(self.vm, feedback.entry, surprises);
         }
         self.jit.install_new_code(self.vm);
     }

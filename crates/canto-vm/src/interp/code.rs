@@ -5,7 +5,8 @@ use super::dispatch::{Handler, WINDOW};
 use super::instructions::own;
 use super::operands::Modes;
 use crate::heap::Dead;
-use crate::{Addr, Config, FunctionId, MAX_CALL_TARGETS};
+use crate::{Addr, Config, FunctionId, MAX_CALL_TARGETS, ModuleId};
+use canto_dis::Pc;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -42,8 +43,9 @@ pub(super) struct Op {
     pub values: [u32; 3],
     /// The second offsets of an indirect source and an indirect destination.
     pub fields: [u16; 2],
-    /// The type that it makes, its entry in `call_sites`, or the base of its module's code.
-    pub extra: u32,
+    /// The type that it makes, its entry in `call_sites`, the base of its module's code, or its
+    /// [`crate::Ways`].
+    pub extra: Cell<u32>,
 }
 
 impl Op {
@@ -54,7 +56,7 @@ impl Op {
             modes: Modes::default(),
             values: [0; 3],
             fields: [0; 2],
-            extra: 0,
+            extra: Cell::new(0),
         }
     }
 
@@ -80,6 +82,8 @@ pub(crate) struct Code {
     pub(super) ops: Rc<Ops>,
     /// The targets already reported for each `mcall`.
     pub(super) call_sites: Vec<[FunctionId; MAX_CALL_TARGETS]>,
+    /// The branches that have run.
+    pub(super) branches: Vec<(ModuleId, Pc)>,
     /// Immediates have addresses, which outlive a blocked `send`.
     pub(super) cells: FxHashMap<i32, Addr>,
     /// What a handler has no register left for: why it returned, and what the next must free.
@@ -96,6 +100,7 @@ impl Code {
         Self {
             ops: Rc::new(Ops(ops)),
             call_sites: Vec::new(),
+            branches: Vec::new(),
             cells: FxHashMap::default(),
             event: Event::Paused,
             dead: Dead::default(),

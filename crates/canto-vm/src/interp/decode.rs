@@ -3,7 +3,7 @@
 use super::code::Op;
 use super::operands::{MID, Modes};
 use super::{CodeIndex, instructions};
-use crate::{Addr, FunctionId, Loaded, MAX_CALL_TARGETS, TypeRef, Vm};
+use crate::{Addr, FunctionId, Loaded, MAX_CALL_TARGETS, TypeRef, Vm, Ways};
 use canto_dis::{Kind, Opcode, Operand, Pc, Role};
 
 impl Vm {
@@ -19,7 +19,7 @@ impl Vm {
         for (which, (operand, role)) in instruction.operands().into_iter().enumerate() {
             self.decode_operand(&mut op, which, operand, role, &module);
         }
-        op.extra = match instruction.op {
+        *op.extra.get_mut() = match instruction.op {
             Opcode::Goto | Opcode::Case | Opcode::Casel | Opcode::Casec => {
                 op.values[MID] = module.code().len() as u32;
                 module.base.0
@@ -28,10 +28,24 @@ impl Vm {
                 self.code.call_sites.push([FunctionId(0); MAX_CALL_TARGETS]);
                 self.code.call_sites.len() as u32 - 1
             }
+            Opcode::Jmp | Opcode::Call | Opcode::Spawn => 0,
+            _ if instruction.target().is_some() => {
+                self.code.branches.push((module.id, pc));
+                0
+            }
             _ => module.type_made_at(pc).unwrap_or(TypeRef::FREE).0,
         };
         self.code.ops_mut()[index.index()] = op;
         self.choose_handlers(&module, pc);
+    }
+
+    /// Brings [`Loaded::ways_of`] up to date.
+    pub fn publish_ways(&self) {
+        for &(id, pc) in &self.code.branches {
+            let module = &self.modules()[id.0 as usize];
+            let op = &self.code.ops.0[module.index_of(pc).index()];
+            module.note_ways(pc, Ways(op.extra.get()));
+        }
     }
 
     fn decode_operand(

@@ -23,7 +23,7 @@ impl Vm {
             }
             Opcode::Mcall => {
                 let (callee, number, module) = (x.get(SRC)?, x.get(MID)?, x.get(DST)?);
-                self.note_target(module, number, op.extra as usize, index)?;
+                self.note_target(module, number, op.extra.get() as usize, index)?;
                 let no_data = Ptr::NIL.0 & !frame::OWNS_DATA;
                 self.heap.link_call(fp, callee, no_data);
                 self.enter_function(callee, module, number)

@@ -5,7 +5,7 @@ use crate::heap::Kind;
 use crate::{CodeIndex, Heap, Trap, TypeRef, Vm};
 use canto_dis::{Instruction, Opcode, Operand, Pc, TypeDescriptor};
 use rustc_hash::FxHashMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// How many targets are recorded for one `mcall`.
@@ -13,6 +13,31 @@ pub const MAX_CALL_TARGETS: usize = 16;
 
 /// What the host keeps for an instruction: as read, as decoded, and its share of the rest.
 const BYTES_PER_INSTRUCTION: usize = 96;
+
+/// How often the interpreter has gone each way at a branch. The counts wrap, so they are a hint.
+#[derive(Clone, Copy, Debug)]
+pub struct Ways(pub(crate) u32);
+
+impl Ways {
+    pub(crate) const PASSED: u32 = 1;
+    pub(crate) const TAKEN: u32 = 1 << 16;
+
+    pub fn passed(self) -> u32 {
+        self.0 % Self::TAKEN
+    }
+
+    pub fn taken(self) -> u32 {
+        self.0 / Self::TAKEN
+    }
+}
+
+/// What has happened at one instruction.
+#[derive(Default)]
+struct History {
+    ways: AtomicU32,
+    has_executed: AtomicBool,
+    handovers: AtomicU8,
+}
 
 /// A module in a VM. The native tier reads this from its own thread.
 pub struct Loaded {
@@ -27,7 +52,7 @@ pub struct Loaded {
     pub(crate) exports: Box<[FunctionId]>,
     pub(crate) links_by_name: FxHashMap<String, usize>,
     made_types: FxHashMap<Pc, TypeRef>,
-    executed: Box<[AtomicBool]>,
+    history: Box<[History]>,
     call_targets: Mutex<FxHashMap<Pc, Vec<Target>>>,
 }
 
@@ -57,7 +82,17 @@ impl Loaded {
 
     /// Whether the interpreter has ever reached an instruction.
     pub fn has_executed(&self, pc: Pc) -> bool {
-        self.executed[pc.index()].load(Relaxed)
+        self.history[pc.index()].has_executed.load(Relaxed)
+    }
+
+    /// As they were at the last [`Vm::publish_ways`].
+    pub fn ways_of(&self, branch: Pc) -> Ways {
+        Ways(self.history[branch.index()].ways.load(Relaxed))
+    }
+
+    /// How often native code has stopped at an instruction that it was compiled without.
+    pub fn handovers(&self, pc: Pc) -> u8 {
+        self.history[pc.index()].handovers.load(Relaxed)
     }
 
     /// The first functions that an `mcall` has called.
@@ -66,7 +101,16 @@ impl Loaded {
     }
 
     pub(crate) fn note_executed(&self, pc: Pc) {
-        self.executed[pc.index()].store(true, Relaxed);
+        self.history[pc.index()].has_executed.store(true, Relaxed);
+    }
+
+    pub(crate) fn note_ways(&self, branch: Pc, ways: Ways) {
+        self.history[branch.index()].ways.store(ways.0, Relaxed);
+    }
+
+    pub fn note_handover(&self, pc: Pc) {
+        let count = self.handovers(pc).saturating_add(1);
+        self.history[pc.index()].handovers.store(count, Relaxed);
     }
 
     pub fn note_call_target(&self, pc: Pc, target: Target) {
@@ -139,7 +183,7 @@ impl Vm {
                 .collect(),
             made_types: (0..).zip(&module.code).filter_map(made).collect(),
             types,
-            executed: module.code.iter().map(|_| AtomicBool::new(false)).collect(),
+            history: module.code.iter().map(|_| History::default()).collect(),
             call_targets: Mutex::default(),
         });
         self.programs.by_program.insert(Arc::as_ptr(program), id);

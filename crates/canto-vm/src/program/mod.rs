@@ -9,7 +9,7 @@ mod link;
 mod loaded;
 
 pub(crate) use link::{import_at, resolve};
-pub use loaded::{Loaded, MAX_CALL_TARGETS};
+pub use loaded::{Loaded, MAX_CALL_TARGETS, Ways};
 
 use crate::builtin::{BuiltinId, Shape};
 use crate::{CodeIndex, TypeRef};

@@ -1,6 +1,7 @@
 //! Jumps, comparisons and tables of cases.
 
 use super::prelude::*;
+use crate::Ways;
 
 instructions! { x;
     Jmp [] => Ok(Flow::Jump(CodeIndex(x.op.values[DST]))),
@@ -56,10 +57,13 @@ impl<const FORM: Form> Instruction<'_, FORM> {
 
     #[inline(always)]
     fn compare<T: Scalar>(self, test: impl FnOnce(&Heap, T, T) -> bool) -> Outcome {
-        Ok(match test(&self.vm.heap, self.get(SRC)?, self.get(MID)?) {
-            true => Flow::Jump(CodeIndex(self.op.values[DST])),
-            false => Flow::Next,
-        })
+        let ways = &self.op.extra;
+        if test(&self.vm.heap, self.get(SRC)?, self.get(MID)?) {
+            ways.set(ways.get().wrapping_add(Ways::TAKEN));
+            return Ok(Flow::Jump(CodeIndex(self.op.values[DST])));
+        }
+        ways.set(ways.get().wrapping_add(Ways::PASSED));
+        Ok(Flow::Next)
     }
 
     #[inline(always)]
@@ -73,6 +77,6 @@ impl<const FORM: Form> Instruction<'_, FORM> {
         if pc >= self.op.values[MID] {
             return Err(Trap::Forged);
         }
-        Ok(Flow::Jump(CodeIndex(self.op.extra + pc)))
+        Ok(Flow::Jump(CodeIndex(self.op.extra.get() + pc)))
     }
 }

@@ -115,7 +115,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
     #[inline(always)]
     fn call_module(self) -> Outcome {
         let (callee, index, instance) = (self.get(SRC)?, self.get(MID)?, self.get(DST)?);
-        let seen = &self.vm.code.call_sites[self.op.extra as usize];
+        let seen = &self.vm.code.call_sites[self.op.extra.get() as usize];
         let id = import_at(&self.vm.heap, instance, index)
             .filter(|id| seen[0] == *id || seen[seen.len() - 1].0 != 0 || seen.contains(id));
         let target = id.and_then(|id| self.vm.programs.targets.get(id));

@@ -96,7 +96,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
 
     #[inline(always)]
     fn new_array(self) -> Outcome {
-        let ty = TypeRef(self.op.extra);
+        let ty = TypeRef(self.op.extra.get());
         self.make(|heap, len| heap.new_array(ty, len))
     }
 
@@ -149,7 +149,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
         let (head, at) = (self.get(SRC)?, self.addr(DST)?);
         let (tail, heap): (Ptr, _) = (self.read(at), &mut self.vm.heap);
         let size = list::HEAD as usize + size_of::<T>();
-        let cell = heap.allocate(TypeRef(self.op.extra), size as u64)?;
+        let cell = heap.allocate(TypeRef(self.op.extra.get()), size as u64)?;
         let head = keep(heap, head);
         heap.memory.set(cell.field(list::HEAD), head);
         heap.memory.set(cell.field(list::TAIL), tail);
@@ -159,7 +159,7 @@ impl<const FORM: Form> Instruction<'_, FORM> {
     #[inline(always)]
     fn cons_block(self) -> Outcome {
         let (head, at) = (self.addr(SRC)?, self.addr(DST)?);
-        let mut cell_type = TypeRef(self.op.extra);
+        let mut cell_type = TypeRef(self.op.extra.get());
         if cell_type == TypeRef::FREE {
             let element = self.vm.heap.block_type(self.get(MID)?)?;
             cell_type = self.vm.heap.types.list_of(element);
