@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use crate::ninep::Trails;
 use crate::os::{Accounts, Terminal};
 use crate::quota::{Charge, Quota};
 use crate::{Dir, Error, FileId, NodeRef, Process, Reactor, Result};
@@ -31,6 +32,7 @@ struct State {
     accounts: Accounts,
     terminal: OnceCell<Terminal>,
     quota: Quota,
+    trails: Trails,
     last_instance: Cell<u32>,
     started: u32,
 }
@@ -51,6 +53,7 @@ impl Kernel {
             accounts: Accounts::default(),
             terminal: OnceCell::new(),
             quota: Quota::default(),
+            trails: Trails::default(),
             last_instance: Cell::new(0),
             started: epoch_time().as_secs() as u32,
         }))
@@ -132,6 +135,10 @@ impl Kernel {
 
     pub(crate) fn accounts(&self) -> &Accounts {
         &self.0.accounts
+    }
+
+    pub(crate) fn trails(&self) -> &Trails {
+        &self.0.trails
     }
 
     pub(crate) fn terminal(&self) -> &Terminal {

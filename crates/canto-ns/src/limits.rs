@@ -22,5 +22,7 @@ pub const EXPORT_FIDS: usize = 1 << 16;
 pub const EXPORT_REQUESTS: usize = 4096;
 /// Bytes in the waiting requests of one client of an export.
 pub const EXPORT_WAITING_BYTES: usize = 16 << 20;
+/// Exports of one VM that a request may pass through.
+pub const EXPORT_DEPTH: usize = 64;
 /// Host threads for calls that cannot be polled, such as name lookup.
 pub const HELPER_THREADS: usize = 16;

@@ -8,11 +8,13 @@ mod message;
 mod remote;
 mod server;
 mod session;
+mod trail;
 
 pub use message::{Data, Fid, Reply, Request, Tag};
 pub(crate) use remote::{attach, authenticate};
 pub(crate) use server::serve;
 pub(crate) use session::Session;
+pub(crate) use trail::Trails;
 
 pub const VERSION: &str = "9P2000";
 

@@ -31,7 +31,8 @@ pub(crate) async fn attach(
         Some(file) => session.auth_fid(file.id()).ok_or(Error::BAD_USE_OF_FD)?,
         None => Fid::NONE,
     };
-    let handle = session.new_fid();
+    let handle = session.distinctive_fid()?;
+    let _introduction = session.trails().introduce(session, handle.fid);
     let request = Request::Attach {
         fid: handle.fid,
         auth,

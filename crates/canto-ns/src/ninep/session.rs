@@ -13,8 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::framing::{Inbox, send};
 use super::message::MALFORMED;
+use super::trail::{Trail, Trails};
 use super::{Fid, IO_HEADER, Reply, Request, SMALLEST_SIZE, TRADITIONAL_SIZE, Tag, VERSION};
 use crate::limits::MESSAGE_SIZE;
+use crate::os::random_bytes;
 use crate::reactor::race;
 use crate::{Error, ErrorKind, FileId, Lock, NodeRef, Process, Result, WaitList};
 
@@ -64,8 +66,11 @@ impl Drop for FidHandle {
         self.session.fids.borrow_mut().remove(&self.fid);
         self.session.auth_fids.borrow_mut().remove(&self.fid);
         if self.is_live.get() {
-            self.session
-                .enqueue(Call::new(&Request::Clunk { fid: self.fid }, &[]));
+            self.session.enqueue(Call::new(
+                &Request::Clunk { fid: self.fid },
+                &[],
+                Trail::default(),
+            ));
         }
     }
 }
@@ -86,6 +91,7 @@ struct Call {
     effect: Effect,
     message: Cell<Vec<u8>>,
     fids: Vec<Rc<FidHandle>>,
+    trail: Trail,
     tag: Cell<Option<Tag>>,
     is_flushed: Cell<bool>,
     is_answered: Cell<bool>,
@@ -94,7 +100,7 @@ struct Call {
 }
 
 impl Call {
-    fn new(request: &Request, fids: &[&Rc<FidHandle>]) -> Rc<Call> {
+    fn new(request: &Request, fids: &[&Rc<FidHandle>], trail: Trail) -> Rc<Call> {
         let effect = match request {
             Request::Version { .. } => Effect::Version,
             Request::Auth { .. } | Request::Attach { .. } => Effect::NewFid(0),
@@ -108,6 +114,7 @@ impl Call {
             effect,
             message: Cell::new(request.encode(Tag::NONE)),
             fids: fids.iter().copied().cloned().collect(),
+            trail,
             tag: Cell::new(None),
             is_flushed: Cell::new(false),
             is_answered: Cell::new(false),
@@ -152,7 +159,7 @@ impl Drop for Waiting<'_> {
             (Some(_), Effect::Version) => session.fail(Error::INTERRUPTED),
             (Some(old), _) => {
                 call.is_flushed.set(true);
-                session.enqueue(Call::new(&Request::Flush { old }, &[]));
+                session.enqueue(Call::new(&Request::Flush { old }, &[], Trail::default()));
             }
         }
     }
@@ -214,6 +221,15 @@ impl Session {
 
     pub(super) fn new_instance(&self) -> u32 {
         self.caller.kernel().new_instance()
+    }
+
+    pub(super) fn trails(&self) -> &Trails {
+        self.caller.kernel().trails()
+    }
+
+    /// What the call with this tag is made for.
+    pub(super) fn trail_of(&self, tag: Tag) -> Option<Trail> {
+        Some(self.in_flight.borrow().get(&tag)?.trail.clone())
     }
 
     pub(super) fn note_auth_fid(&self, fid: Fid, file: FileId) {
@@ -296,15 +312,32 @@ impl Session {
     pub(super) fn new_fid(self: &Rc<Self>) -> Rc<FidHandle> {
         loop {
             self.last_fid.update(|last| last.wrapping_add(1));
-            let fid = Fid(self.last_fid.get());
-            if fid != Fid::NONE && self.fids.borrow_mut().insert(fid) {
-                return Rc::new(FidHandle {
-                    session: self.clone(),
-                    fid,
-                    is_live: Cell::new(false),
-                });
+            if let Some(handle) = self.claim(Fid(self.last_fid.get())) {
+                return handle;
             }
         }
+    }
+
+    /// As [`Self::new_fid`], with a number that no other client is likely to be using.
+    pub(super) fn distinctive_fid(self: &Rc<Self>) -> Result<Rc<FidHandle>> {
+        loop {
+            let bytes = random_bytes(size_of::<Fid>())?;
+            let number = u32::from_le_bytes(*bytes.first_chunk().ok_or(Error::IO)?);
+            // A server in Limbo may count on a fid being a positive int.
+            if let Some(handle) = self.claim(Fid(number >> 1)) {
+                return Ok(handle);
+            }
+        }
+    }
+
+    fn claim(self: &Rc<Self>, fid: Fid) -> Option<Rc<FidHandle>> {
+        (fid != Fid::NONE && self.fids.borrow_mut().insert(fid)).then(|| {
+            Rc::new(FidHandle {
+                session: self.clone(),
+                fid,
+                is_live: Cell::new(false),
+            })
+        })
     }
 
     /// Makes one call. `fids` are those that the request names, a new one last.
@@ -313,7 +346,7 @@ impl Session {
         request: Request,
         fids: &[&Rc<FidHandle>],
     ) -> Result<Reply> {
-        let call = Call::new(&request, fids);
+        let call = Call::new(&request, fids, self.trails().current());
         drop(request);
         let message = call.message.take();
         if message.len() > self.message_size.get() as usize {

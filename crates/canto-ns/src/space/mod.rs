@@ -78,7 +78,7 @@ impl std::ops::BitOr for MountFlags {
 
 /// A file's identity without its version.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key(char, u32, u64);
+pub(crate) struct Key(char, u32, u64);
 
 impl From<FileId> for Key {
     fn from(id: FileId) -> Key {

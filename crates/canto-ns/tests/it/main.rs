@@ -5,6 +5,7 @@ mod confinement;
 mod console;
 mod faults;
 mod files;
+mod loops;
 mod names;
 mod network;
 mod ninep;

@@ -109,7 +109,7 @@ call()
 	16 =>	sys->unmount(nil, path());
 	17 =>	sys->unmount(path(), path());
 	18 =>	sys->mount(file, nil, path(), number(), nil);
-	19 =>	export(file, random(2));
+	19 =>	sys->export(file, path(), random(2));
 	20 =>	loop_back();
 	21 =>	sys->chdir(path());
 	22 =>	sys->dup(random(8), random(8) - 1);
@@ -131,21 +131,11 @@ keep(slot: int, file: ref Sys->FD)
 		files[slot] = file;
 }
 
-# The export gets a name space that never changes again, since one that served a mount of itself
-# would pass a walk round for ever.
-export(file: ref Sys->FD, flag: int): int
-{
-	sys->pctl(Sys->FORKNS, nil);
-	status := sys->export(file, path(), flag);
-	sys->pctl(Sys->FORKNS, nil);
-	return status;
-}
-
 # Mounts a part of the name space on another.
 loop_back()
 {
 	ends := array[2] of ref Sys->FD;
-	if(sys->pipe(ends) == 0 && export(ends[0], Sys->EXPASYNC) == 0)
+	if(sys->pipe(ends) == 0 && sys->export(ends[0], path(), Sys->EXPASYNC) == 0)
 		sys->mount(ends[1], nil, path(), Sys->MCREATE|random(3), nil);
 }
 

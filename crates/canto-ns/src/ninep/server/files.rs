@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::limits::EXPORT_FIDS;
+use crate::ninep::trail::Trail;
 use crate::ninep::{Data, Fid, Reply, Request};
 use crate::space::{Place, Resolver, check_element};
 use crate::{Charge, Dir, Error, File, FileId, NodeRef, OpenMode, Process, Qid, Result};
@@ -110,7 +111,8 @@ impl Files {
         let tree = |id: FileId| u64::from(id.device) << 32 | u64::from(id.instance);
         let scatter = (tree(file) ^ tree(self.root.node.id())).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         Qid {
-            path: file.qid.path ^ scatter,
+            // A sum, so that passing through this export twice does not undo it.
+            path: file.qid.path.wrapping_add(scatter),
             ..file.qid
         }
     }
@@ -136,7 +138,30 @@ impl Files {
     }
 
     /// Carries out a request. `most` is the most data that one message can hold.
-    pub async fn perform(&self, request: Request, most: u32) -> Result<Reply> {
+    pub async fn perform(&self, request: Request, trail: &Trail, most: u32) -> Result<Reply> {
+        let Some(file) = self.subject(&request) else {
+            return self.carry_out(request, trail, most).await;
+        };
+        let work = self.carry_out(request, trail, most);
+        // Boxed so that the future of an ordinary read stays small.
+        Box::pin(trail.visit(&self.process, file, work)).await
+    }
+
+    /// The file that a request concerns, if it will look at what is mounted there. A walk and a
+    /// remove see to their own trails.
+    fn subject(&self, request: &Request) -> Option<FileId> {
+        let file_of = |fid| Some(self.get(fid).ok()?.place.borrow().node.id());
+        match *request {
+            Request::Read { fid, .. } => file_of(fid).filter(|file| file.is_dir()),
+            Request::Open { fid, .. }
+            | Request::Create { fid, .. }
+            | Request::Stat { fid }
+            | Request::Wstat { fid, .. } => file_of(fid),
+            _ => None,
+        }
+    }
+
+    async fn carry_out(&self, request: Request, trail: &Trail, most: u32) -> Result<Reply> {
         let process = &self.process;
         let iounit = |file: &File| file.node().iounit().min(most);
         let open_mode = |mode: u8| OpenMode(mode.into()).validated().map_err(|_| BAD_MODE);
@@ -150,7 +175,7 @@ impl Files {
                 }
             }
             Request::Walk { fid, new, names } => Reply::Walk {
-                qids: self.walk(fid, new, &names).await?,
+                qids: self.walk(fid, new, &names, trail).await?,
             },
             Request::Open { fid, mode } => {
                 let state = self.get(fid)?;
@@ -199,8 +224,12 @@ impl Files {
             }
             Request::Clunk { fid } => self.take(fid).map(|_| Reply::Clunk {})?,
             Request::Remove { fid } => {
-                let node = self.node(&*self.take(fid)?);
-                node.remove(process).await.map(|()| Reply::Remove {})?
+                // The fid goes even if the request is refused.
+                let state = self.take(fid)?;
+                let (file, node) = (state.place.borrow().node.id(), self.node(&state));
+                drop(state);
+                trail.visit(process, file, node.remove(process)).await?;
+                Reply::Remove {}
             }
             Request::Stat { fid } => {
                 let entry = self.node(&*self.get(fid)?).stat(process).await?;
@@ -217,7 +246,7 @@ impl Files {
         })
     }
 
-    async fn walk(&self, fid: Fid, new: Fid, names: &[String]) -> Result<Vec<Qid>> {
+    async fn walk(&self, fid: Fid, new: Fid, names: &[String], trail: &Trail) -> Result<Vec<Qid>> {
         let state = self.get(fid)?;
         let mut place = state.unopened(Error::fixed("walk of open fid"))?;
         let mut qids = Vec::new();
@@ -226,11 +255,14 @@ impl Files {
                 "." => Ok(place),
                 name => match check_element(name) {
                     Err(error) if name != ".." => Err(error),
-                    _ => self
-                        .resolver()
-                        .walk(place, &[name])
-                        .await
-                        .map_err(|error| error.cause),
+                    _ => {
+                        let directory = place.node.id();
+                        let step = async {
+                            let walked = self.resolver().walk(place, &[name]).await;
+                            walked.map_err(|error| error.cause)
+                        };
+                        trail.visit(&self.process, directory, step).await
+                    }
                 },
             };
             match step {

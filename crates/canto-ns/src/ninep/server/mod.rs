@@ -8,14 +8,15 @@ mod files;
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use files::Files;
 use rustc_hash::FxHashMap;
 
 use super::framing::{Inbox, send};
 use super::{
-    IO_HEADER, Reply, Request, SMALLEST_SIZE, TRADITIONAL_SIZE, Tag, VERSION, fit_transport,
+    IO_HEADER, Reply, Request, SMALLEST_SIZE, Session, TRADITIONAL_SIZE, Tag, VERSION,
+    fit_transport,
 };
 use crate::limits::{EXPORT_REQUESTS, EXPORT_WAITING_BYTES, MESSAGE_SIZE};
 use crate::reactor::race;
@@ -29,6 +30,8 @@ struct Server {
     process: Process,
     transport: NodeRef,
     files: Files,
+    /// The client, if it is a mount of this VM.
+    local_client: RefCell<Weak<Session>>,
     message_size: Cell<u32>,
     /// The requests that are waiting, with their sizes.
     waiting: RefCell<FxHashMap<Tag, (Task, usize)>>,
@@ -55,6 +58,7 @@ pub(crate) async fn serve(process: Process, transport: NodeRef, root: Rc<Place>)
         files: Files::new(process.clone(), root),
         process,
         transport,
+        local_client: RefCell::default(),
         message_size: Cell::new(TRADITIONAL_SIZE),
         waiting: RefCell::default(),
         waiting_bytes: Cell::new(0),
@@ -148,11 +152,20 @@ impl Server {
     }
 
     fn start(self: &Rc<Self>, tag: Tag, request: Request, size: usize) {
+        if let Request::Attach { fid, .. } = request
+            && let Some(client) = self.process.kernel().trails().attacher(fid)
+        {
+            self.local_client.replace(client);
+        }
+        let client = self.local_client.borrow().upgrade();
+        let trail = client
+            .and_then(|client| client.trail_of(tag))
+            .unwrap_or_default();
         let server = self.clone();
         let task = self.process.kernel().reactor().start(async move {
             let reply = server
                 .files
-                .perform(request, server.message_size.get() - IO_HEADER)
+                .perform(request, &trail, server.message_size.get() - IO_HEADER)
                 .await;
             server.reply(tag, reply);
             server.forget(tag);
