@@ -1,10 +1,10 @@
 //! What the threads of one VM share, and the hooks by which the VM's host keeps it up to date.
 
 use std::cell::{Cell, OnceCell};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 use std::time::Instant;
 
-use canto_ns::{Config, Error, Fd, FileId, Kernel, Process};
+use canto_ns::{Config, Error, Fd, FileId, Kernel, Pool, Process};
 use canto_vm::builtin::Port;
 use canto_vm::{Context, Ending, Pid, Vm};
 
@@ -24,6 +24,18 @@ pub struct World {
     halt_status: OnceCell<i32>,
 }
 
+async fn heap_pool(world: Weak<World>) -> canto_ns::Result<Pool> {
+    let measure = |vm: &mut Vm| {
+        Ok(Pool {
+            in_use: vm.heap.in_use(),
+            limit: vm.heap.limit(),
+            high_water: vm.heap.high_water(),
+        })
+    };
+    let world = world.upgrade().ok_or(Error::NOT_FOUND)?;
+    world.with_vm(measure).await
+}
+
 impl World {
     /// Boots the kernel, and returns with the process that has the standard streams open.
     pub fn boot(kernel: &Kernel, config: Config) -> canto_ns::Result<(Rc<World>, Process)> {
@@ -37,6 +49,8 @@ impl World {
             output_error: OnceCell::new(),
             halt_status: OnceCell::new(),
         });
+        let measured = Rc::downgrade(&world);
+        kernel.set_heap_gauge(move || Box::pin(heap_pool(measured.clone())));
         prog::install(&world);
         srv::install(&world);
         let process = kernel.boot(config)?;

@@ -7,12 +7,14 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use crate::ninep::Trails;
 use crate::os::{Accounts, Terminal};
 use crate::quota::{Charge, Quota};
-use crate::{Dir, Error, FileId, NodeRef, Process, Reactor, Result};
+use crate::{Dir, Error, FileId, NodeRef, Op, Pool, Process, Reactor, Result};
 
 /// How many turns the background tasks get to send their last messages.
 const PARTING_TURNS: usize = 16;
 
 type Attach = dyn Fn(&Process, &str) -> Result<NodeRef>;
+
+type Gauge = dyn Fn() -> Op<'static, Pool>;
 
 struct Driver {
     letter: char,
@@ -32,6 +34,7 @@ struct State {
     accounts: Accounts,
     terminal: OnceCell<Terminal>,
     quota: Quota,
+    heap_gauge: OnceCell<Box<Gauge>>,
     trails: Trails,
     last_instance: Cell<u32>,
     started: u32,
@@ -53,6 +56,7 @@ impl Kernel {
             accounts: Accounts::default(),
             terminal: OnceCell::new(),
             quota: Quota::default(),
+            heap_gauge: OnceCell::new(),
             trails: Trails::default(),
             last_instance: Cell::new(0),
             started: epoch_time().as_secs() as u32,
@@ -114,6 +118,22 @@ impl Kernel {
     /// Counts memory that a device holds for a program against the VM's limit.
     pub fn charge(&self, bytes: usize) -> Result<Charge> {
         self.0.quota.charge(bytes)
+    }
+
+    pub(crate) fn device_pool(&self) -> Pool {
+        self.0.quota.pool()
+    }
+
+    /// Tells `/dev/memory` how to measure the VM's heap. Only the first call counts.
+    pub fn set_heap_gauge(&self, gauge: impl Fn() -> Op<'static, Pool> + 'static) {
+        self.0.heap_gauge.get_or_init(|| Box::new(gauge));
+    }
+
+    pub(crate) async fn heap_pool(&self) -> Result<Pool> {
+        match self.0.heap_gauge.get() {
+            Some(gauge) => gauge().await,
+            None => Ok(Pool::default()),
+        }
     }
 
     pub(crate) fn empty_charge(&self) -> Charge {

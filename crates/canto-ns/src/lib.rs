@@ -42,7 +42,7 @@ mod text;
 mod wire;
 
 pub use boot::Config;
-pub use dev::cons::{Input, Output};
+pub use dev::cons::{Input, Output, Pool};
 pub use dev::host::host_directory;
 pub use dev::open_plainly;
 pub use dev::tree::Tree;

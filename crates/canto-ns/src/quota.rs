@@ -6,11 +6,15 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::limits::DEVICE_MEMORY;
-use crate::{Error, Result};
+use crate::{Error, Pool, Result};
 
 #[derive(Clone, Default)]
-pub(crate) struct Quota {
-    used: Rc<Cell<usize>>,
+pub(crate) struct Quota(Rc<Usage>);
+
+#[derive(Default)]
+struct Usage {
+    now: Cell<usize>,
+    most: Cell<usize>,
 }
 
 /// Bytes counted against a VM's limit for as long as this value lives.
@@ -20,6 +24,14 @@ pub struct Charge {
 }
 
 impl Quota {
+    pub fn pool(&self) -> Pool {
+        Pool {
+            in_use: self.0.now.get(),
+            limit: DEVICE_MEMORY,
+            high_water: self.0.most.get(),
+        }
+    }
+
     /// A charge that is yet to grow.
     pub fn nothing(&self) -> Charge {
         Charge {
@@ -42,14 +54,16 @@ impl Charge {
     }
 
     pub fn resize(&mut self, bytes: usize) -> Result<()> {
-        let used = (self.quota.used.get() - self.bytes).saturating_add(bytes);
+        let usage = &self.quota.0;
+        let used = (usage.now.get() - self.bytes).saturating_add(bytes);
         if used > DEVICE_MEMORY {
             let limit = DEVICE_MEMORY >> 20;
             return Err(Error::new(format!(
                 "out of memory: kernel (the limit is {limit} MiB)"
             )));
         }
-        self.quota.used.set(used);
+        usage.now.set(used);
+        usage.most.update(|most| most.max(used));
         self.bytes = bytes;
         Ok(())
     }
@@ -57,6 +71,6 @@ impl Charge {
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        self.quota.used.set(self.quota.used.get() - self.bytes);
+        self.quota.0.now.update(|used| used - self.bytes);
     }
 }

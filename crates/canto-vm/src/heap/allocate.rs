@@ -202,12 +202,14 @@ impl Heap {
     }
 
     fn admit(&mut self, bytes: usize) -> Result<(), Trap> {
-        if self.in_use().saturating_add(bytes) > self.limit {
+        let wanted = self.in_use().saturating_add(bytes);
+        if wanted > self.limit {
             if !self.overdraft.allowed {
                 return Err(Trap::OutOfMemory);
             }
             self.overdraft.used = true;
         }
+        self.high_water = self.high_water.max(wanted);
         Ok(())
     }
 

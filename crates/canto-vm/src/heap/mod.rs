@@ -42,6 +42,7 @@ pub struct Heap {
     limit: usize,
     /// Host memory held for the guest, which counts towards the limit.
     charged: usize,
+    high_water: usize,
     /// Whether allocations may pass the limit just now, and whether one has.
     overdraft: allocate::Overdraft,
     attachments: attachment::Attachments,
@@ -63,6 +64,7 @@ impl Heap {
             classes: std::array::from_fn(|_| allocate::ClassPages::default()),
             limit,
             charged: 0,
+            high_water: 0,
             overdraft: allocate::Overdraft::default(),
             attachments: attachment::Attachments::default(),
             hung_up: Vec::new(),
@@ -75,6 +77,11 @@ impl Heap {
     /// The bytes that count towards the limit.
     pub fn in_use(&self) -> usize {
         self.pages.bytes_in_use() + self.charged + self.types.footprint
+    }
+
+    /// The most that has been in use at once.
+    pub fn high_water(&self) -> usize {
+        self.high_water.max(self.in_use())
     }
 
     pub fn limit(&self) -> usize {

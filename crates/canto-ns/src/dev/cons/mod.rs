@@ -1,14 +1,16 @@
-//! The console device, `#c`: the standard streams, the clock, randomness and the user's name.
+//! The console device, `#c`: the standard streams, the clock, memory, randomness and the user's name.
 //!
 //! Line editing and echo are left to the host's terminal. The terminal is raw only while some
 //! `consctl` is open and the last word written to one was `rawon`.
 
+mod memory;
 mod streams;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
 
+pub use memory::Pool;
 use streams::Standard;
 pub use streams::{Input, Output};
 
@@ -38,6 +40,7 @@ enum Kind {
     Stdout,
     Stderr,
     Jit,
+    Memory,
     Msec,
     NotQuiteRandom,
     Null,
@@ -49,7 +52,7 @@ enum Kind {
 }
 
 /// In the order of `Kind`.
-const FILES: [(Kind, &str, u32); 17] = [
+const FILES: [(Kind, &str, u32); 18] = [
     (Kind::Directory, "#c", 0o555),
     (Kind::Cons, "cons", 0o666),
     (Kind::Consctl, "consctl", 0o222),
@@ -59,6 +62,7 @@ const FILES: [(Kind, &str, u32); 17] = [
     (Kind::Stdout, "hoststdout", 0o222),
     (Kind::Stderr, "hoststderr", 0o222),
     (Kind::Jit, "jit", 0o666),
+    (Kind::Memory, "memory", 0o444),
     (Kind::Msec, "msec", 0o444),
     (Kind::NotQuiteRandom, "notquiterandom", 0o444),
     (Kind::Null, "null", 0o666),
@@ -322,6 +326,13 @@ impl Node for ConsFile {
                 let data = self.console.stdin.read(count).await?;
                 self.position.set(offset.wrapping_add(data.len() as u64));
                 Ok(data)
+            }),
+            Kind::Memory => Box::pin(async move {
+                Ok(read_slice(
+                    memory::report(caller.kernel()).await?,
+                    offset,
+                    count,
+                ))
             }),
             Kind::Random | Kind::NotQuiteRandom => done(os::random_bytes(count.min(RANDOM_READ))),
             _ => done(Ok(read_slice(self.text(caller), offset, count))),
