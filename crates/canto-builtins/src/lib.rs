@@ -1,4 +1,4 @@
-//! The built-in Limbo modules of canto, and the devices that need a VM: `/prog` and `#s`.
+//! The built-in Limbo modules of canto, and the devices that need a VM: `#p`, `#P` and `#s`.
 //!
 //! This is where the VM meets the name space. A [`World`] ties one of each together, and gives
 //! every thread a [`canto_ns::Process`]. Any argument of a built-in function may be forged, so

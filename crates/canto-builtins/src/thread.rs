@@ -12,11 +12,11 @@ use slab::Slab;
 
 use crate::World;
 
-/// Unread records in one wait file. Beyond this the oldest are dropped.
+/// Unread records in one open file. Beyond this the oldest are dropped.
 const WAIT_RECORDS: usize = 4096;
 
 /// An exception's text is cut to this many bytes in a wait record, as in the error string.
-const STATUS_LENGTH: usize = 127;
+pub(crate) const STATUS_LENGTH: usize = 127;
 
 const KILLED: &str = "killed";
 
@@ -45,13 +45,13 @@ pub(crate) struct Group {
     pub world: Rc<World>,
     pub leader: Pid,
     pub policy: Cell<Policy>,
-    /// Whether its members' `heap` files are refused.
+    /// Whether its members' `heap` and `dbgctl` files are refused.
     pub is_private: Cell<bool>,
     members: RefCell<Slab<Pid>>,
     last_failure: RefCell<String>,
 }
 
-/// The records behind one open wait file.
+/// The records behind one open `wait` or `dbgctl` file.
 #[derive(Default)]
 pub(crate) struct WaitQueue {
     records: RefCell<VecDeque<(String, Charge)>>,
@@ -199,7 +199,7 @@ impl Group {
 }
 
 impl WaitQueue {
-    fn post(&self, kernel: &Kernel, record: String) {
+    pub fn post(&self, kernel: &Kernel, record: String) {
         let mut records = self.records.borrow_mut();
         if records.len() == WAIT_RECORDS {
             records.pop_front();

@@ -8,7 +8,8 @@ use canto_ns::{Config, Error, Fd, FileId, Kernel, Pool, Process};
 use canto_vm::builtin::Port;
 use canto_vm::{Context, Ending, Pid, Vm};
 
-use crate::dev::{prog, srv};
+use crate::dev::watcher::Watchers;
+use crate::dev::{prof, prog, srv};
 use crate::thread::{Thread, thread_of};
 
 /// A VM's name space, with the devices that look into that VM.
@@ -16,6 +17,7 @@ pub struct World {
     pub(crate) kernel: Kernel,
     pub(crate) started: Instant,
     pub(crate) served: srv::Registry,
+    pub(crate) watchers: Rc<Watchers>,
     /// Empty; kept so that formatting seldom allocates.
     pub(crate) print_buffer: Cell<String>,
     port: OnceCell<Port>,
@@ -43,6 +45,7 @@ impl World {
             kernel: kernel.clone(),
             started: Instant::now(),
             served: srv::Registry::default(),
+            watchers: Watchers::new(kernel),
             print_buffer: Cell::default(),
             port: OnceCell::new(),
             standard_output: Cell::new(None),
@@ -52,6 +55,7 @@ impl World {
         let measured = Rc::downgrade(&world);
         kernel.set_heap_gauge(move || Box::pin(heap_pool(measured.clone())));
         prog::install(&world);
+        prof::install(&world);
         srv::install(&world);
         let process = kernel.boot(config)?;
         world.standard_output.set(Some(process.file(Fd(1))?.id()));
@@ -61,6 +65,7 @@ impl World {
     /// Gives a new VM its built-in modules, and returns the context for its first thread.
     pub fn enter(self: &Rc<Self>, vm: &mut Vm, process: &Process) -> Context {
         self.port.get_or_init(|| vm.port());
+        vm.set_watcher(self.watchers.clone());
         crate::register_modules(vm);
         Rc::new(Thread::first(self.clone(), process))
     }

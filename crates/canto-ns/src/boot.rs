@@ -12,7 +12,9 @@ use crate::{
 };
 
 /// The empty directories of `#/`, on which devices are bound.
-const ROOT_DIRECTORIES: [&str; 8] = ["chan", "dev", "env", "fd", "net", "net.alt", "nvfs", "prog"];
+const ROOT_DIRECTORIES: [&str; 9] = [
+    "chan", "dev", "env", "fd", "net", "net.alt", "nvfs", "prof", "prog",
+];
 
 /// The device letter of the bundled files.
 pub(crate) const BUNDLE: char = 'B';

@@ -16,11 +16,13 @@ mod thread;
 mod vm;
 
 pub use fault::{Fault, Trap};
-pub use heap::{Chars, Heap, MAX_HEAP_LIMIT, PAGE_SHIFT, SizeClass, TypeRef, layout};
+pub use heap::{BlockChange, Chars, Heap, MAX_HEAP_LIMIT, PAGE_SHIFT, SizeClass, TypeRef, layout};
 pub use host::{Cause, Context, Ending, Host, LocalFuture};
 pub use interp::{CodeIndex, FpState, fp};
 pub use interrupt::Stopper;
 pub use memory::{Addr, CALL_SLOTS, Control, Memory, Plain, Ptr, ReserveError, map};
 pub use program::{Body, FunctionId, Loaded, MAX_CALL_TARGETS, ModuleId, Program, Target, Ways};
-pub use thread::{Outcome, Pid, Place, Stack, Stop, ThreadReport, ThreadState};
+pub use thread::{
+    Notice, Outcome, Pace, Pid, Place, Site, Stack, Stop, ThreadReport, ThreadState, Watcher,
+};
 pub use vm::{Config, Vm};

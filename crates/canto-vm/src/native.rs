@@ -140,7 +140,7 @@ impl Vm {
             .tier
             .native
             .clone()
-            .filter(|_| !self.threads.fp_is_tracked)
+            .filter(|_| !self.threads.fp_is_tracked && !self.threads.is_watched)
         else {
             return Answer::Later;
         };

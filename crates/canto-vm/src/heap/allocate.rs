@@ -113,11 +113,12 @@ impl Heap {
         let (object, is_zero) = if class == SizeClass::LARGE {
             let pages = size.div_ceil(PAGE_SIZE);
             let run = self.take_pages(pages, class, Page::Large { pages })?;
+            self.note_allocated(run.first.object(0));
             (run.first.object(0), run.is_zero)
         } else {
             let mut object = self.memory.get(class.free_list());
             if object == END {
-                object = self.refill(class)?;
+                object = self.refill_on_record(class)?;
             }
             let next: Ptr = self.memory.get(object.field(header::COUNT));
             self.memory.set(class.free_list(), next);
@@ -263,6 +264,7 @@ impl Heap {
         let page = PageId::of(object);
         if page.object(0) == object && matches!(self.pages.get(page), Page::Large { .. }) {
             self.pages.give_back(page);
+            self.note_freed(object);
         }
     }
 }

@@ -12,12 +12,14 @@ mod attachment;
 mod audit;
 mod collector;
 pub mod layout;
+mod ledger;
 mod pages;
 mod release;
 mod size_class;
 mod string;
 mod types;
 
+pub use ledger::BlockChange;
 pub use pages::PAGE_SHIFT;
 pub(crate) use release::Dead;
 pub use size_class::SizeClass;
@@ -49,6 +51,7 @@ pub struct Heap {
     /// Channels that lost their last reference while threads wait on them.
     pub(crate) hung_up: Vec<Ptr>,
     collector: collector::Collector,
+    ledger: Option<Box<ledger::Ledger>>,
     pub(crate) interrupt: Interrupt,
 }
 
@@ -69,6 +72,7 @@ impl Heap {
             attachments: attachment::Attachments::default(),
             hung_up: Vec::new(),
             collector: collector::Collector::new(limit),
+            ledger: None,
         };
         heap.reset_nil();
         Ok(heap)

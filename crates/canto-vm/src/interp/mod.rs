@@ -14,6 +14,7 @@ mod dispatch;
 mod instructions;
 mod operands;
 mod real;
+mod step;
 mod system;
 
 pub(crate) use code::Code;

@@ -1,8 +1,9 @@
 //! Looking at threads, and acting on them, from outside.
 
+use super::watch::Watch;
 use super::{Pid, Slot, Stop, Thread, ThreadState};
 use crate::layout::frame;
-use crate::{CodeIndex, Context, Fault, Program, Ptr, Vm};
+use crate::{CodeIndex, Context, Fault, ModuleId, Program, Ptr, Vm};
 use canto_dis::Pc;
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Place {
     pub program: Arc<Program>,
+    pub module: ModuleId,
     pub pc: Pc,
     /// The frame that is executing it, and that frame's instance.
     pub frame: Ptr,
@@ -50,10 +52,15 @@ impl Vm {
         self.thread(pid).map(|thread| &thread.context)
     }
 
+    pub fn state_of(&self, pid: Pid) -> Option<ThreadState> {
+        self.thread(pid).map(|thread| thread.state)
+    }
+
     pub fn report(&self, pid: Pid) -> Option<ThreadReport> {
         let thread = self.thread(pid)?;
         let stack = match thread.state {
             ThreadState::Running => self.stack(self.frame, false),
+            ThreadState::Halted => self.stack(thread.frame, true),
             _ => self.stack(thread.frame, thread.between_instructions),
         };
         Some(ThreadReport {
@@ -78,7 +85,8 @@ impl Vm {
             .is_some()
     }
 
-    /// Raises a string in a thread, whatever it waits for. Returns whether there is such a thread.
+    /// Raises a string in a thread, whatever it waits for; in a halted one, once that is released.
+    /// Returns whether there is such a thread.
     pub fn raise_in(&mut self, pid: Pid, text: &str) -> bool {
         self.threads
             .slot_of(pid)
@@ -92,11 +100,18 @@ impl Vm {
             .remove_chain(&mut self.heap, thread.waiters.take());
         let extras = thread.extras();
         extras.call = None;
-        if extras.doom != Some(Stop::Killed) {
+        let kills = stop == Stop::Killed;
+        if kills || (extras.doom != Some(Stop::Killed) && extras.watch != Watch::Broken) {
             extras.doom = Some(stop);
         }
         match thread.state {
             ThreadState::Running | ThreadState::Ready => {}
+            ThreadState::Halted | ThreadState::Broken => {
+                let pid = thread.pid;
+                if kills {
+                    self.release(pid);
+                }
+            }
             state => {
                 self.threads.calling -= usize::from(state == ThreadState::Calling);
                 self.threads.make_ready(slot);
@@ -126,6 +141,7 @@ impl Vm {
         let (module, pc) = self.programs.locate(index)?;
         Some(Place {
             program: module.program.clone(),
+            module: module.id,
             pc,
             frame,
             data: self.data_of(frame),

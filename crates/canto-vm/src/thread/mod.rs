@@ -9,17 +9,20 @@ mod inspect;
 mod scheduler;
 mod waiters;
 mod wake;
+mod watch;
 
 pub(crate) use frames::NO_FRAME;
 pub use inspect::{Place, Stack, ThreadReport};
 pub use scheduler::Outcome;
 pub(crate) use waiters::Waiters;
+pub use watch::{Notice, Pace, Site, Watcher};
 
 use crate::builtin::{BuiltinId, Reply};
 use crate::layout::frame;
 use crate::{Addr, CodeIndex, Context, Fault, FpState, LocalFuture, Ptr, Trap, Vm, fp};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Waker;
 
@@ -41,6 +44,10 @@ pub enum ThreadState {
     Alt,
     /// In a built-in function or a `load` that has to wait.
     Calling,
+    /// Held between two instructions by the [`Watcher`].
+    Halted,
+    /// Held by the [`Watcher`] where it raised an exception that it did not catch.
+    Broken,
 }
 
 /// Why the running thread cannot go on just now.
@@ -109,6 +116,7 @@ pub(crate) struct Extras {
     caught: Option<(CodeIndex, String)>,
     /// Set if this is no thread, but the host waiting on a channel.
     pub errand: Option<Errand>,
+    watch: watch::Watch,
 }
 
 impl Thread {
@@ -134,6 +142,9 @@ pub(crate) struct Threads {
     wakes: Arc<wake::Wakes>,
     /// Whether the running thread's real arithmetic takes the slow path.
     pub fp_is_tracked: bool,
+    /// Whether the running thread is watched, and so stays in the interpreter.
+    pub is_watched: bool,
+    watcher: Option<Rc<dyn Watcher>>,
     clock: scheduler::Clock,
 }
 
@@ -224,6 +235,9 @@ impl Vm {
         let context = self.host.inherit(self.context(), self.pid(), pid);
         self.heap.retain(data);
         self.launch(pid, first, start, data, context);
+        if self.threads.is_watched {
+            self.watch_spawned(pid);
+        }
         Ok(())
     }
 

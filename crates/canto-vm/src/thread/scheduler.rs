@@ -249,6 +249,11 @@ impl Vm {
         thread.state = ThreadState::Running;
         self.frame = thread.frame;
         let mut result = if thread.extras.is_some() {
+            if thread.is_watched()
+                && let Some(stop) = self.run_watched()
+            {
+                return stop;
+            }
             self.resume_with_extras()
         } else {
             Ok(())
@@ -269,7 +274,8 @@ impl Vm {
         }
     }
 
-    fn resume_with_extras(&mut self) -> Result<(), Stop> {
+    #[inline]
+    pub(super) fn resume_with_extras(&mut self) -> Result<(), Stop> {
         let thread = self.threads.running();
         let between_instructions = thread.between_instructions;
         let extras = thread.extras();
@@ -290,7 +296,7 @@ impl Vm {
     }
 
     /// Collects, and backs up to try the failed instruction again, unless that cannot help.
-    fn make_room(&mut self) -> bool {
+    pub(super) fn make_room(&mut self) -> bool {
         let index = CodeIndex(self.resume_index(self.frame).0.wrapping_sub(1));
         if index < CodeIndex::FIRST_LOADED
             || self.threads.clock.retried.take() == Some((index, self.heap.in_use()))

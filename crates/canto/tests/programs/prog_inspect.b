@@ -29,8 +29,6 @@ init(nil: ref Draw->Context, nil: list of string)
 	sys->print("%s", query(heap, second(query(heap, frame + 16, "A1")), "B2"));
 	sys->print("%s", query(heap, second(query(heap, frame + 20, "L1")), "W1"));
 	sys->print("%s\n", query(heap, frame, "Z1"));
-	sys->fprint(open("dbgctl", Sys->ORDWR), "stop");
-	sys->print("%r\n");
 
 	(control, wait) := (open("ctl", Sys->OWRITE), open("wait", Sys->OREAD));
 	sys->fprint(control, "private");

@@ -9,6 +9,19 @@ use crate::thread::{Policy, thread_of};
 /// No request is this long, so the rest of a message need not be looked at.
 const LONGEST_MESSAGE: usize = 1024;
 
+const REQUESTS: [&str; 5] = ["kill", "killgrp", "exceptions", "restricted", "private"];
+
+/// Inferno's complaint about a message that is not a good use of one of the `known` requests.
+pub fn refusal(words: &[&str], known: &[&str]) -> Error {
+    let cause = match words.first() {
+        None => return Error::fixed("empty control message"),
+        Some(request) if known.contains(request) => Error::CONTROL_ARGUMENTS,
+        Some(_) => Error::fixed("unknown control message"),
+    };
+    let quoted: Vec<_> = words.iter().copied().map(quote).collect();
+    Error::new(format!("{cause} \"{}\"", quoted.join(" ")))
+}
+
 pub enum Request {
     Kill,
     KillGroup,
@@ -23,25 +36,16 @@ impl Request {
     pub fn parse(message: &[u8]) -> Result<Request> {
         let words = control_words(&message[..message.len().min(LONGEST_MESSAGE)]);
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
-        let cause = match words[..] {
-            [] => return Err(Error::fixed("empty control message")),
-            ["kill"] => return Ok(Request::Kill),
-            ["killgrp"] => return Ok(Request::KillGroup),
-            ["exceptions", "propagate"] => return Ok(Request::Exceptions(Some(Policy::Propagate))),
-            ["exceptions", "notifyleader"] => {
-                return Ok(Request::Exceptions(Some(Policy::NotifyLeader)));
-            }
-            ["exceptions", _] => return Ok(Request::Exceptions(None)),
-            ["private"] => return Ok(Request::Private),
-            ["restricted"] => return Ok(Request::Restricted),
-            [
-                "kill" | "killgrp" | "exceptions" | "restricted" | "private",
-                ..,
-            ] => Error::CONTROL_ARGUMENTS,
-            _ => Error::fixed("unknown control message"),
-        };
-        let quoted: Vec<_> = words.into_iter().map(quote).collect();
-        Err(Error::new(format!("{cause} \"{}\"", quoted.join(" "))))
+        Ok(match words[..] {
+            ["kill"] => Request::Kill,
+            ["killgrp"] => Request::KillGroup,
+            ["exceptions", "propagate"] => Request::Exceptions(Some(Policy::Propagate)),
+            ["exceptions", "notifyleader"] => Request::Exceptions(Some(Policy::NotifyLeader)),
+            ["exceptions", _] => Request::Exceptions(None),
+            ["private"] => Request::Private,
+            ["restricted"] => Request::Restricted,
+            _ => return Err(refusal(&words, &REQUESTS)),
+        })
     }
 
     pub fn apply(self, vm: &mut Vm, target: Pid, writer: Pid) -> Result<()> {

@@ -1,47 +1,106 @@
 //! The `heap` file, through which Inferno's `stack` command shows a thread's variables.
 //!
-//! A query is `ADDRESS.FORMAT` and a count. Any address is safe to read, since all lie in the guest.
+//! A query is `ADDRESS.FORMAT` or `PC+MODULE.I`, and a count. Any address is safe to read, since all
+//! lie in the guest.
 
 use std::fmt::Write;
 
 use canto_dis::convert::real_to_string;
+use canto_dis::{Instruction, Pc};
 use canto_ns::{Error, Result};
 use canto_vm::layout::{array, channel, handle, list};
-use canto_vm::{Addr, Heap, Ptr};
+use canto_vm::{Addr, Heap, ModuleId, Ptr, Vm};
+
+use crate::dev::number;
 
 /// An answer ends soon after it has this many bytes.
 const LONGEST_ANSWER: usize = 1 << 20;
 
+/// Stands for the address of a module's code, which no program may know.
 #[derive(Clone, Copy)]
-pub struct Query {
+pub struct CodeHandle(pub u32);
+
+impl CodeHandle {
+    pub fn of(module: ModuleId) -> CodeHandle {
+        CodeHandle(module.0 + 1)
+    }
+
+    fn code(self, vm: &Vm) -> Option<&[Instruction]> {
+        Some(vm.modules().get(self.0.checked_sub(1)? as usize)?.code())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Query {
+    Data(DataQuery),
+    Code {
+        module: CodeHandle,
+        start: Pc,
+        count: u32,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct DataQuery {
     address: Addr,
     format: char,
     count: u32,
 }
 
-fn number(text: &str) -> Option<u32> {
-    let (digits, base) = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-        Some(digits) => (digits, 16),
-        None => (text, if text.starts_with('0') { 8 } else { 10 }),
-    };
-    u32::from_str_radix(digits, base).ok()
-}
-
 impl Query {
     pub fn parse(message: &[u8]) -> Result<Query> {
         let parsed = || {
-            let (address, rest) = str::from_utf8(message).ok()?.trim().split_once('.')?;
-            let format = rest.chars().next().filter(|&c| "BWVRPLACMc".contains(c))?;
-            Some(Query {
-                address: Addr(number(address)?),
+            let (place, rest) = str::from_utf8(message).ok()?.trim().split_once('.')?;
+            let format = rest.chars().next().filter(|&c| "BWVRPLACMcI".contains(c))?;
+            let count = number(&rest[1..])?;
+            if format == 'I' {
+                let (start, module) = place.split_once('+')?;
+                let (start, module) = (Pc(number(start)?), CodeHandle(number(module)?));
+                return Some(Query::Code {
+                    module,
+                    start,
+                    count,
+                });
+            }
+            let address = Addr(number(place)?);
+            Some(Query::Data(DataQuery {
+                address,
                 format,
-                count: number(&rest[1..])?,
-            })
+                count,
+            }))
         };
         parsed().ok_or(Error::BAD_CONTROL)
     }
 
-    pub fn answer(self, heap: &Heap) -> String {
+    pub fn answer(self, vm: &Vm) -> Result<String> {
+        match self {
+            Query::Data(query) => Ok(query.answer(&vm.heap)),
+            Query::Code {
+                module,
+                start,
+                count,
+            } => {
+                let code = module.code(vm).and_then(|code| code.get(start.index()..));
+                Ok(disassemble(code.ok_or(Error::BAD_CONTROL)?, count))
+            }
+        }
+    }
+}
+
+fn disassemble(code: &[Instruction], count: u32) -> String {
+    let mut text = String::new();
+    for instruction in code.iter().take(count as usize) {
+        // Inferno's kernel, unlike its assembler, puts a space between operands.
+        text += &format!("{instruction}\n").replace(',', ", ");
+        if text.len() >= LONGEST_ANSWER {
+            break;
+        }
+    }
+    text
+}
+
+impl DataQuery {
+    fn answer(self, heap: &Heap) -> String {
         let stride = match self.format {
             'B' => 1,
             'V' | 'R' => 8,

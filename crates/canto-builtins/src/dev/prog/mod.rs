@@ -3,6 +3,8 @@
 //! A file keeps neither its thread nor that thread's files alive.
 
 mod control;
+mod debug_file;
+mod debugger;
 mod heap;
 mod report;
 
@@ -15,16 +17,16 @@ use canto_ns::{
 };
 use canto_vm::{Pid, Vm};
 
+use super::EXITED;
 use crate::World;
 use crate::thread::{Thread, WaitQueue};
+use debug_file::DebugFile;
+pub use debugger::Debuggers;
 
 const LETTER: char = 'p';
 
 /// Threads in one batch of a listing.
 const LISTING_BATCH: usize = 256;
-
-const EXITED: Error = Error::fixed("thread exited");
-const NO_DEBUGGER: Error = Error::fixed("stopping and stepping threads is not implemented");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -151,6 +153,8 @@ struct Entry {
     endings: OnceCell<Rc<WaitQueue>>,
     /// For an open heap file.
     query: Cell<Option<heap::Query>>,
+    /// For an open `dbgctl`.
+    debug: Option<DebugFile>,
 }
 
 impl Entry {
@@ -164,6 +168,7 @@ impl Entry {
             kind: Kind::Directory,
             endings: OnceCell::new(),
             query: Cell::new(None),
+            debug: None,
         })
     }
 
@@ -176,6 +181,7 @@ impl Entry {
             kind,
             endings: OnceCell::new(),
             query: Cell::new(None),
+            debug: None,
         }
     }
 
@@ -197,11 +203,15 @@ impl Entry {
 
     fn opened(&self, caller: &Process, mode: OpenMode) -> Result<NodeRef> {
         caller.check_access(&self.describe()?, mode)?;
-        let file = self.file(self.kind);
+        let mut file = self.file(self.kind);
         match self.kind {
             Kind::DebugControl | Kind::Heap if self.thread()?.group().is_private.get() => {
                 return Err(Error::PERMISSION);
             }
+            Kind::DebugControl if mode.access() != OpenMode::READ_WRITE => {
+                return Err(Error::PERMISSION);
+            }
+            Kind::DebugControl => file.debug = Some(DebugFile::open(&self.world, self.pid)),
             Kind::Wait => {
                 *self.thread()?.waiter.borrow_mut() =
                     Rc::downgrade(file.endings.get_or_init(Rc::default))
@@ -237,10 +247,12 @@ impl Entry {
             Kind::Stack => self.world.with_vm(move |vm| report::stack(vm, pid)).await?,
             Kind::Heap => {
                 let query = self.query.get().ok_or(Error::BAD_CONTROL)?;
-                let answer = move |vm: &mut Vm| Ok(query.answer(&vm.heap));
-                self.world.with_vm(answer).await?
+                self.world.with_vm(move |vm| query.answer(vm)).await?
             }
-            Kind::DebugControl => return Err(NO_DEBUGGER),
+            Kind::DebugControl => {
+                let file = self.debug.as_ref().ok_or(Error::BAD_USE_OF_FD)?;
+                return Ok(read_slice(file.next_event().await, 0, count));
+            }
             Kind::Exception => {
                 self.world
                     .with_vm(move |vm| report::exception(vm, pid))
@@ -312,14 +324,15 @@ impl Node for Entry {
 
     fn write<'a>(&'a self, caller: &'a Process, _: u64, data: &'a [u8]) -> Op<'a, usize> {
         Box::pin(async move {
-            if self.kind == Kind::DebugControl {
-                return Err(NO_DEBUGGER);
+            let (target, writer) = (self.pid, Pid(caller.pid() as i32));
+            if let Some(file) = &self.debug {
+                self.thread()?;
+                return file.obey(writer, data).await.map(|()| data.len());
             } else if self.kind == Kind::Heap {
                 self.query.set(Some(heap::Query::parse(data)?));
                 return Ok(data.len());
             }
             let request = control::Request::parse(data)?;
-            let (target, writer) = (self.pid, Pid(caller.pid() as i32));
             self.world
                 .with_vm(move |vm| request.apply(vm, target, writer))
                 .await?;

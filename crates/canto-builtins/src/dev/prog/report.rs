@@ -6,10 +6,23 @@ use canto_ns::{Error, Result};
 use canto_vm::{Pid, Place, ThreadState, Vm};
 
 use super::EXITED;
+use super::heap::CodeHandle;
 use crate::thread::thread_of;
 
 /// Time is not accounted for each thread.
 const NO_TIME: &str = "   0:00.0";
+
+pub fn state_name(state: ThreadState) -> &'static str {
+    match state {
+        ThreadState::Running | ThreadState::Ready => "ready",
+        ThreadState::Send => "send",
+        ThreadState::Receive => "recv",
+        ThreadState::Alt => "alt",
+        ThreadState::Calling => "release",
+        ThreadState::Halted => "debug",
+        ThreadState::Broken => "broken",
+    }
+}
 
 pub fn status(vm: &Vm, pid: Pid, host_owner: Rc<str>) -> String {
     let line = |group: i32, user: Rc<str>, state: &str, kilobytes: u64, module: &str| {
@@ -21,12 +34,10 @@ pub fn status(vm: &Vm, pid: Pid, host_owner: Rc<str>) -> String {
     let (Some(report), Some(context)) = (vm.report(pid), vm.context_of(pid)) else {
         return line(0, host_owner, "exiting", 0, "[$Sys]");
     };
-    let (state, callee) = match report.state {
-        ThreadState::Running | ThreadState::Ready => ("ready", ""),
-        ThreadState::Send => ("send", ""),
-        ThreadState::Receive => ("recv", ""),
-        ThreadState::Alt => ("alt", ""),
-        ThreadState::Calling => ("release", "[$Sys]"),
+    let callee = if report.state == ThreadState::Calling {
+        "[$Sys]"
+    } else {
+        ""
     };
     let places = &report.stack.places;
     let objects = places
@@ -43,7 +54,7 @@ pub fn status(vm: &Vm, pid: Pid, host_owner: Rc<str>) -> String {
     line(
         thread.group().leader.0,
         thread.process.user(),
-        state,
+        state_name(report.state),
         bytes >> 10,
         &format!("{module}{callee}"),
     )
@@ -54,17 +65,10 @@ pub fn stack(vm: &Vm, pid: Pid) -> Result<String> {
     if report.state == ThreadState::Ready {
         return Err(Error::fixed("thread must be stopped"));
     }
-    // Code has no address that a program may know.
-    let line = |Place {
-                    program,
-                    pc,
-                    frame,
-                    data,
-                }: &Place| {
-        format!(
-            "{:08x} {:08x} {:08x} 00000000 0 {}\n",
-            frame.0, pc.0, data.0, program.path
-        )
+    let line = |place: &Place| {
+        let (frame, pc, data) = (place.frame.0, place.pc.0, place.data.0);
+        let (code, path) = (CodeHandle::of(place.module).0, &place.program.path);
+        format!("{frame:08x} {pc:08x} {data:08x} {code:08x} 0 {path}\n")
     };
     Ok(report.stack.places.iter().map(line).collect())
 }

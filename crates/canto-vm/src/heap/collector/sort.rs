@@ -7,6 +7,7 @@ use crate::{Heap, Ptr, SizeClass};
 
 impl Heap {
     pub(super) fn start_sorting(&mut self) {
+        self.restore_free_lists();
         for (class, sources) in (0..).map(SizeClass).zip(&mut self.classes) {
             let first: Ptr = self.memory.get(class.free_list());
             self.memory.set(class.free_list(), END);
