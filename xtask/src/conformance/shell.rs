@@ -16,6 +16,12 @@ use crate::process::Job;
 
 const LINES: &str = include_str!("shell.txt");
 
+/// Sources that a line finds in `..`.
+const PROGRAMS: [(&str, &str); 2] = [
+    ("debugger.b", include_str!("shell/debugger.b")),
+    ("subject.b", include_str!("shell/subject.b")),
+];
+
 pub fn run(context: &Context) -> Result<()> {
     let wanted = std::env::var("CANTO_CASE").unwrap_or_default();
     let mut same = Tally::new("command lines print and write what they do on emu");
@@ -70,6 +76,9 @@ fn compare(context: &Context, line: &str) -> Result<Option<String>> {
 /// What the line writes to its standard output and error, together.
 pub fn output_of(machine: Job, scratch: &Scratch, line: &str) -> Result<String> {
     populate(&scratch.host().join("work"))?;
+    for (name, source) in PROGRAMS {
+        fs::write(scratch.host().join(name), source)?;
+    }
     let script = format!("load std; port={}\n{line}\n", free_port()?);
     fs::write(scratch.host().join("script"), script)?;
     let command = format!(
