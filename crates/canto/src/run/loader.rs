@@ -1,7 +1,7 @@
 //! Finding the module for a `load`: a `.dis` file in the name space, or the `.b` in its place.
 //!
-//! The file is read every time, and equal contents give the same module. So code is shared among
-//! instances, and a file that has changed is never mistaken for its old self.
+//! The file is read every time, and equal contents at one path give the same module. So code is
+//! shared among instances, and a file that has changed is never mistaken for its old self.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -25,8 +25,8 @@ struct Kept {
     _charge: Charge,
 }
 
-/// The contents of a file and, since the includes of source depend on it, that source's path.
-type Key = (Vec<u8>, Option<String>);
+/// The contents of a file, and its path, by which includes are found and profilers know it.
+type Key = (Vec<u8>, String);
 
 pub struct Loader {
     include_dirs: Vec<String>,
@@ -79,7 +79,7 @@ impl Loader {
     }
 
     fn object(&self, process: &Process, path: &str, bytes: Vec<u8>) -> Result<Module, String> {
-        let key = (bytes, None);
+        let key = (bytes, path.to_owned());
         if let Some(kept) = self.kept.borrow().get(&key) {
             return Ok(kept.module.clone());
         }
@@ -103,7 +103,7 @@ impl Loader {
             include_dirs: &self.include_dirs,
             reach: Reach::Nowhere,
         };
-        let key = (text, Some(path.to_owned()));
+        let key = (text, path.to_owned());
         let earlier = self.kept.borrow().get(&key).cloned();
         if let Some(kept) = earlier
             && sources.still_has(&kept.includes).await

@@ -51,6 +51,8 @@ pub fn deadlock(process: &Process, threads: &[ThreadReport], count: usize) -> St
             ThreadState::Send => "waits to send on a channel",
             ThreadState::Receive => "waits to receive from a channel",
             ThreadState::Alt => "waits in an alt",
+            ThreadState::Halted => "has been stopped by a debugger",
+            ThreadState::Broken => "is broken, and kept for a debugger",
             _ => "waits in a system call",
         };
         let _ = writeln!(report, "thread {} {activity}", thread.pid.0);
