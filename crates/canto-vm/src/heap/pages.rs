@@ -125,6 +125,7 @@ impl Pages {
     }
 
     /// The bytes from an object's first field to the end of its block.
+    #[inline]
     pub fn capacity(&self, object: Ptr) -> u32 {
         match self.get(PageId::of(object)) {
             Page::Other => 0,

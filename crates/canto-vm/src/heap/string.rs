@@ -311,7 +311,9 @@ impl Heap {
     /// `object[index] = character`. On success the reference to `object` has been used up.
     #[inline(always)]
     pub fn insert(&mut self, object: Ptr, index: i32, character: u32) -> Result<Ptr, Trap> {
-        if self.insert_in_place(object, index, character) {
+        if self.insert_in_place(object, index, character)
+            || self.insert_in_wide(object, index as u32, character)
+        {
             return Ok(object);
         }
         self.insert_slowly(object, index as u32, character)
@@ -325,6 +327,21 @@ impl Heap {
         let fits = index <= len && index < capacity && character < 256 && self.count(object) == 1;
         if fits {
             self.put_char(object, index, Width::Narrow, character);
+            self.memory
+                .set(object.field(string::LEN), len.max(index + 1));
+        }
+        fits
+    }
+
+    #[inline(always)]
+    fn insert_in_wide(&mut self, object: Ptr, index: u32, character: u32) -> bool {
+        let len = self.len(object);
+        let fits = self.width(object) == Width::Wide
+            && self.count(object) == 1
+            && index <= len
+            && index < self.capacity(object);
+        if fits {
+            self.put_char(object, index, Width::Wide, character);
             self.memory
                 .set(object.field(string::LEN), len.max(index + 1));
         }
