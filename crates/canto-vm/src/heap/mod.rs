@@ -31,6 +31,7 @@ use crate::Trap;
 use crate::interrupt::Interrupt;
 use crate::memory::{Addr, Memory, Ptr, ReserveError};
 use layout::header;
+use release::Children;
 
 /// The most that a VM's heap can be allowed, which leaves room to overdraw.
 pub const MAX_HEAP_LIMIT: usize = 3840 << 20;
@@ -191,20 +192,15 @@ impl Heap {
     #[inline(always)]
     fn copy_counted(&mut self, from: Addr, to: Addr, ty: TypeRef, count: u32) {
         let entry = self.types.get(ty);
-        let starts = || (0..count).map(|index| index * entry.size);
-        for start in starts() {
-            for offset in &entry.pointers {
-                let object: Ptr = self.memory.get(from.plus(start + offset));
-                release::raise_count(&mut self.memory, object);
-            }
-        }
+        Children::of_values(from, count, entry).for_each(|at| {
+            let object = self.memory.get(at);
+            release::raise_count(&mut self.memory, object);
+        });
         let mut dead = Dead::default();
-        for start in starts() {
-            for offset in &entry.pointers {
-                let object = self.memory.get(to.plus(start + offset));
-                dead.release(&mut self.memory, object);
-            }
-        }
+        Children::of_values(to, count, entry).for_each(|at| {
+            let object = self.memory.get(at);
+            dead.release(&mut self.memory, object);
+        });
         self.memory.copy(from, to, entry.size * count);
         self.destroy_all(dead);
     }

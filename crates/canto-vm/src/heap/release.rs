@@ -2,7 +2,7 @@
 
 use super::allocate::END;
 use super::layout::{array, channel, header};
-use super::types::{Kind, Types};
+use super::types::{Kind, Type, Types};
 use super::{Heap, SizeClass};
 use crate::memory::{Addr, Memory, Ptr, map};
 
@@ -62,9 +62,24 @@ pub(super) struct Children<'t> {
     offsets: &'t [u32],
 }
 
-impl Children<'_> {
+impl<'t> Children<'t> {
+    #[inline(always)]
+    pub fn of_values(start: Addr, count: u32, element: &'t Type) -> Self {
+        Self {
+            start,
+            count,
+            stride: element.size,
+            offsets: &element.pointers,
+        }
+    }
+
     #[inline(always)]
     pub fn for_each_in(&self, values: std::ops::Range<u32>, mut visit: impl FnMut(Addr)) {
+        // Most long arrays have one pointer to an element, and an inner loop would double their time.
+        if let &[offset] = self.offsets {
+            let first = self.start.plus(offset);
+            return values.for_each(|index| visit(first.plus(index * self.stride)));
+        }
         for index in values {
             let value = self.start.plus(index * self.stride);
             self.offsets
@@ -99,12 +114,7 @@ pub(super) fn children<'t>(
                 .saturating_sub(array::ELEMENTS as u32)
                 / element.size;
             let count = room.min(memory.get(object.field(array::LEN)));
-            Children {
-                start: object.field(array::ELEMENTS),
-                count,
-                stride: element.size,
-                offsets: &element.pointers,
-            }
+            Children::of_values(object.field(array::ELEMENTS), count, element)
         }
         _ => Children {
             start: object.addr(),
