@@ -25,5 +25,8 @@ pub const MAX_CONSTANT_PARTS: usize = 4096;
 /// How many bytes `+` may join into string constants, in all.
 pub const MAX_FOLDED_TEXT: usize = 64 << 20;
 
+/// How many labels a handler may have. A Dis file has 13 bits for the count of the declared ones.
+pub const MAX_HANDLER_LABELS: usize = 8191;
+
 /// How many errors are reported before the compiler gives up.
 pub const MAX_ERRORS: usize = 1000;

@@ -1,6 +1,5 @@
 //! The compiler's speed against Inferno's C compiler, and how it grows with the size of a file.
 
-use std::fmt::Write;
 use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -73,7 +72,8 @@ pub fn run(bench: &Bench) -> Result<()> {
 
 /// A name, and the text before, for each step of, and after a program of any size. `#` is the step's number.
 #[rustfmt::skip]
-const SHAPES: [(&str, [&str; 3]); 8] = [
+const SHAPES: [(&str, [&str; 3]); 9] = [
+    ("table", ["t := array[] of {\n", "#,\n", "}; run(n: int): int { return t[n]; }"]),
     ("functions", ["f0(n: int): int { return n; }\n", "f#(n: int): int { if(n > #) return f@(n - 1) + g; return n; }\n", "run(n: int): int { return f$(n); }"]),
     ("statements", ["run(n: int): int {\n", "if(n > #) g += n * #;\n", "return g; }"]),
     ("variables", ["run(n: int): int { s0 := string n;\n", "s# := s@ + \"#\";\n", "return len s$; }"]),
@@ -84,7 +84,23 @@ const SHAPES: [(&str, [&str; 3]); 8] = [
     ("handlers", ["run(n: int): int {\n", "{ g = # / n; } exception { * => g = 0; }\n", "return g; }"]),
 ];
 
-const LINES: [usize; 3] = [10_000, 30_000, 100_000];
+/// Ten times the largest file in Inferno's tree, which is a table.
+const LARGE_FILE: usize = 4_477_570;
+
+/// A program with this many steps, or as many as fill `bytes`.
+fn program([before, step, after]: [&str; 3], steps: usize, bytes: usize) -> String {
+    let mut text =
+        format!("implement Large; Large: module {{ run: fn(n: int): int; }}; g: int;\n{before}");
+    let mut number = 0;
+    while number < steps && text.len() < bytes {
+        let previous = number.to_string();
+        number += 1;
+        text += &step
+            .replace('#', &number.to_string())
+            .replace('@', &previous);
+    }
+    text + &after.replace('$', &number.to_string())
+}
 
 /// Files of one construct repeated, where a cost that is not linear would show.
 pub fn run_scaling(bench: &Bench) -> Result<()> {
@@ -95,39 +111,34 @@ pub fn run_scaling(bench: &Bench) -> Result<()> {
         .args(["-g", "large.b"])
         .current_dir(&directory);
     let mut rows = Vec::new();
-    for (name, [before, step, after]) in SHAPES.into_iter().filter(|shape| bench.wants(shape.0)) {
-        let (mut row, mut costs) = (vec![name.to_owned()], Vec::new());
-        for lines in LINES {
-            let mut text = format!(
-                "implement Large; Large: module {{ run: fn(n: int): int; }}; g: int;\n{before}"
-            );
-            for number in 1..=lines {
-                text += &step
-                    .replace('#', &number.to_string())
-                    .replace('@', &(number - 1).to_string());
-            }
-            writeln!(text, "{}", after.replace('$', &lines.to_string()))?;
-            fs::write(directory.path().join("large.b"), text)?;
-            costs.push(bench.measure(&compile)?.cost);
+    for (name, shape) in SHAPES.into_iter().filter(|shape| bench.wants(shape.0)) {
+        let mut row = vec![name.to_owned()];
+        for (steps, bytes) in [(100_000, usize::MAX), (usize::MAX, LARGE_FILE)] {
+            let [small, large] = [10, 1].map(|share| {
+                let text = program(shape, steps / share, bytes / share);
+                fs::write(directory.path().join("large.b"), text)?;
+                anyhow::Ok(bench.measure(&compile)?.cost)
+            });
+            let (small, large) = (small?, large?);
+            let growth = bench.time(large).div_duration_f64(bench.time(small));
+            row.extend([
+                seconds(bench.time(large)),
+                format!("{growth:.1}"),
+                megabytes(large.peak_memory),
+            ]);
         }
-        row.extend(costs.iter().map(|&cost| seconds(bench.time(cost))));
-        row.push(format!(
-            "{:.1}",
-            bench.time(costs[2]).div_duration_f64(bench.time(costs[0]))
-        ));
-        row.push(megabytes(costs[2].peak_memory));
         rows.push(row);
     }
-    table::print(
-        &[
-            "lines of",
-            "10,000",
-            "30,000",
-            "100,000",
-            "× for 10 times the size",
-            "MB",
-        ],
-        &rows,
-    );
+    let [growth, memory] = ["× a tenth of it", "MB"];
+    let heading = [
+        "",
+        "100,000 lines",
+        growth,
+        memory,
+        "4.5 MB",
+        growth,
+        memory,
+    ];
+    table::print(&heading, &rows);
     Ok(())
 }

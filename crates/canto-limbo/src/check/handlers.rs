@@ -12,6 +12,7 @@ use super::expressions::integer;
 use super::operands::Operand;
 use super::scope::{DeclId, Kind, Lazy, Owner};
 use super::{Checked, Checker, Failed, all};
+use crate::limits::MAX_HANDLER_LABELS;
 use crate::syntax::ast::{self, Arm, Ident, Qualifier};
 use crate::tree::{Block, Constant, Expr, ExprKind, Guarded, LocalId, Pattern, StmtKind};
 use crate::types::{Type, TypeId};
@@ -276,6 +277,11 @@ impl<'a> Checker<'a, '_> {
                     "a label of a handler must be a constant string, a declared exception or `*`",
                 )),
             };
+        if patterns.table.len() == MAX_HANDLER_LABELS {
+            let message =
+                format!("a handler has more than the limit of {MAX_HANDLER_LABELS} labels");
+            self.error(span, message);
+        }
         let declared = matched != Match::Strings;
         // A string may spell a declared exception's name without repeating it.
         let key = Constant::String(format!("{declared}{text}").into());

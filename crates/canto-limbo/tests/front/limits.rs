@@ -1,6 +1,6 @@
 //! Programs at the limits compile, on a test thread's small stack; those beyond are refused by name.
 
-use canto_limbo::limits::{MAX_ERRORS, MAX_NESTING};
+use canto_limbo::limits::{MAX_ERRORS, MAX_HANDLER_LABELS, MAX_NESTING};
 
 use crate::{compile, compile_files, errors, program, text};
 
@@ -193,4 +193,17 @@ fn includes_and_errors() {
         &program("", &"n = s;\n".repeat(2 * MAX_ERRORS)),
         "stopping at the limit of 1000 errors",
     );
+}
+
+#[test]
+fn labels_of_a_handler() {
+    let handler = |count| {
+        let labels = numbered(count, |number| format!("E{number} => ;"));
+        program(
+            &numbered(count, |number| format!("E{number}: exception;")),
+            &format!("{{ none(); }} exception {{ {labels} }}"),
+        )
+    };
+    assert_compiles(&handler(MAX_HANDLER_LABELS));
+    assert_refused(&handler(MAX_HANDLER_LABELS + 9), "limit of 8191 labels");
 }
