@@ -61,7 +61,10 @@ impl Emitter<'_> {
             let block = self.ir.current();
             self.ir.function.layout.set_cold(block);
         }
-        let has_unusual_cases = |target: &Target| matches!(&target.body, Body::Builtin { shape, .. } if !matches!(shape.intrinsic, Some(Intrinsic::Math(_))));
+        let has_unusual_cases = |target: &Target| match &target.body {
+            Body::Builtin { shape, .. } => !matches!(shape.intrinsic, Some(Intrinsic::Math(_))),
+            Body::Dis { .. } => false,
+        };
         if targets.len() == MAX_CALL_TARGETS
             || targets
                 .iter()

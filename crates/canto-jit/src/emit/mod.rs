@@ -20,6 +20,7 @@ mod intrinsics;
 mod invariants;
 pub mod ir;
 mod literals;
+mod loops;
 mod merge;
 mod numbers;
 mod objects;

@@ -74,7 +74,8 @@ impl Emitter<'_> {
     }
 
     pub(super) fn is_not_nil(&self, val: Val) -> bool {
-        matches!(val, Val::Ssa(value) if self.interior_addresses.contains(&value) || self.state.knows(Fact::NotNil(value)))
+        let Val::Ssa(value) = val else { return false };
+        self.interior_addresses.contains(&value) || self.state.knows(Fact::NotNil(value))
     }
 
     /// The value of a pointer, after which it is known not to be nil.

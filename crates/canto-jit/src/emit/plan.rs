@@ -1,6 +1,6 @@
 //! What is kept from one attempt at emitting a unit to the next.
 
-use super::merge::Guess;
+use super::loops::Guess;
 use crate::analysis::{Analyses, Convention, Function, FunctionKey, Profile};
 use crate::site::Feedback;
 use canto_dis::Pc;

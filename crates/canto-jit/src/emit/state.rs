@@ -228,6 +228,19 @@ impl State {
         self.facts.contains(&fact)
     }
 
+    /// The register that a slot's contents are in.
+    pub fn value_in(&self, slot: Slot) -> Option<Value> {
+        match self.piece(slot)?.val {
+            Val::Ssa(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn holds_object(&self, slot: Slot) -> bool {
+        self.value_in(slot)
+            .is_some_and(|value| self.knows(Fact::NotNil(value)))
+    }
+
     pub fn learn(&mut self, fact: Fact) {
         if self.facts.len() < MAX_FACTS && !self.knows(fact) {
             self.facts.push(fact);

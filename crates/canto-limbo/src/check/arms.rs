@@ -267,18 +267,42 @@ impl<'a> Checker<'a, '_> {
             let mut labels = Labels::new("tag");
             let (target, arms) = checker.with_target(label, false, |checker| {
                 all((0..arms.len()).map(|arm| {
-                    let known = if ty == TypeId::ERROR { Err(Failed) } else { checker.pick_labels(&mut labels, arms[arm].qualifiers, adt, arm) };
+                    let known = if ty == TypeId::ERROR {
+                        Err(Failed)
+                    } else {
+                        checker.pick_labels(&mut labels, arms[arm].qualifiers, adt, arm)
+                    };
                     checker.decl_mut(decl).ty = Lazy::Known(known.unwrap_or(TypeId::ERROR));
                     let body = checker.arm(arms, arm);
                     known.map(|_| body)
                 }))
             });
             let variable = Expr::new(ExprKind::Local(local), ty, variable.span);
-            checker.add_statement(subject.map(|subject| StmtKind::Expr(assign(variable.clone(), subject, span))), span, out);
-            let subject = Expr::new(ExprKind::Unary(UnaryOp::TagOf, Box::new(variable)), TypeId::INT, span);
-            let exhaustive = matches!(checker.types.get(adt), Type::Adt(id, _) if checker.types.adt(id).variants.len() == labels.ranges.len());
+            checker.add_statement(
+                subject.map(|subject| StmtKind::Expr(assign(variable.clone(), subject, span))),
+                span,
+                out,
+            );
+            let subject = Expr::new(
+                ExprKind::Unary(UnaryOp::TagOf, Box::new(variable)),
+                TypeId::INT,
+                span,
+            );
+            let exhaustive = match checker.types.get(adt) {
+                Type::Adt(id, _) => checker.types.adt(id).variants.len() == labels.ranges.len(),
+                _ => false,
+            };
             let default = labels.default_arm();
-            let case = checker.sorted_labels(labels).and_then(|labels| Ok(Case { target, subject, labels, default, exhaustive, arms: arms? }));
+            let case = checker.sorted_labels(labels).and_then(|labels| {
+                Ok(Case {
+                    target,
+                    subject,
+                    labels,
+                    default,
+                    exhaustive,
+                    arms: arms?,
+                })
+            });
             checker.add_statement(case.map(|case| StmtKind::Case(Box::new(case))), span, out);
         })))
     }

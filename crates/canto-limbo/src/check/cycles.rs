@@ -236,7 +236,8 @@ impl Checker<'_, '_> {
             }
             _ if field.cyclic || !self.options.strict_cycles => {}
             Some(Path::Array) => {
-                self.error(field.span, format!("`{name}` leads back to `{adt_name}` through an array, so it must be `cyclic`"));
+                let cause = format!("`{name}` leads back to `{adt_name}` through an array");
+                self.error(field.span, format!("{cause}, so it must be `cyclic`"));
             }
             Some(Path::Reference) => {
                 let source = &self.adts[adt.index()];

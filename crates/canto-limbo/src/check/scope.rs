@@ -236,7 +236,10 @@ impl<'a> Checker<'a, '_> {
         .label(self.decl(earlier).span, "first declared here");
         self.fail(match self.decl(earlier).kind {
             Kind::Poisoned => return Failed,
-            Kind::Local(_) => error.help("`=` assigns to it; only braces open a new scope, not the heading of a `for` or an `if`"),
+            Kind::Local(_) => error.help(
+                "`=` assigns to it; only braces open a new scope, \
+                 not the heading of a `for` or an `if`",
+            ),
             _ => error,
         })
     }

@@ -22,7 +22,7 @@ macro_rules! tokens {
 
         impl Kind {
             #[inline]
-pub fn spelling(self) -> &'static str {
+            pub fn spelling(self) -> &'static str {
                 match self {
                     $(Kind::$keyword => $word,)*
                     $(Kind::$symbol => $text,)*
